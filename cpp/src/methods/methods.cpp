@@ -1,0 +1,37 @@
+#include "methods/methods.hpp"
+
+#include <array>
+#include <limits>
+#include <vector>
+
+#include "dualmatch/solve.hpp"
+#include "methods/auto.hpp"
+
+namespace dualmatch {
+namespace {
+
+constexpr std::int64_t kUnlimited = std::numeric_limits<std::int64_t>::max();
+
+constexpr std::array kMethods = {
+    Method{"auto", solve_auto, kUnlimited, true},
+};
+
+}  // namespace
+
+std::vector<std::string> method_names() {
+  std::vector<std::string> names;
+  names.reserve(kMethods.size());
+  for (const Method& method : kMethods) names.emplace_back(method.name);
+  return names;
+}
+
+const Method& find_method(const std::string& name) {
+  std::string known;
+  for (const Method& method : kMethods) {
+    if (name == method.name) return method;
+    known += (known.empty() ? "" : ", ") + std::string(method.name);
+  }
+  throw InputError("method is '" + name + "'; it must be one of " + known);
+}
+
+}  // namespace dualmatch

@@ -1,0 +1,24 @@
+// The table of methods.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "dualmatch/problem.hpp"
+#include "methods/run.hpp"
+
+namespace dualmatch {
+
+struct Method {
+  const char* name;
+  // Gets a problem with finite unary costs, in which every node and label has an assignment, and
+  // which has a matching unless forbidden pairs or triples rule them all out.
+  void (*solve)(const Problem& problem, Run& run);
+  std::int64_t default_max_iterations;
+  bool takes_triples;
+};
+
+// Throws an InputError that lists the names where there is no such method.
+const Method& find_method(const std::string& name);
+
+}  // namespace dualmatch

@@ -1,0 +1,78 @@
+#include "dualmatch/solve.hpp"
+
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "kernels/linear_assignment.hpp"
+#include "methods/methods.hpp"
+#include "methods/run.hpp"
+#include "model/costs.hpp"
+#include "model/restriction.hpp"
+
+namespace dualmatch {
+namespace {
+
+// Whether the problem is as a Method expects it.
+bool is_reduced(const Problem& problem) {
+  for (Index a = 0; a < problem.n_assignments(); ++a) {
+    if (problem.unary(a) == kInfinity) return false;
+  }
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    if (problem.first_assignment(node) == problem.first_assignment(node + 1)) return false;
+  }
+  for (Index label = 0; label < problem.n_labels(); ++label) {
+    if (problem.assignments_of_label(label).empty()) return false;
+  }
+  return true;
+}
+
+std::optional<Restriction> apply_fixed(const Problem& problem,
+                                       const std::vector<Assignment>& fixed) {
+  std::vector<Choice> choices(problem.n_assignments(), Choice::kOpen);
+  for (const auto& [node, label] : fixed) {
+    const Index a = problem.find(node, label);
+    if (a == kNoAssignment) return {};
+    choices[a] = Choice::kTaken;
+  }
+  return Restriction::make(problem, std::move(choices));
+}
+
+// Gives the run a first matching and bound, whatever its limits, and then hands it to the method.
+void start(const Method& method, const Problem& problem, Run& run) {
+  run.raise_bound(simple_bound(problem));
+  LinearAssignment linear(problem);
+  const std::vector<double> zeros(problem.n_assignments(), 0.0);
+  if (linear.solve(zeros.data(), run.deadline())) {
+    run.offer(linear.matching());
+  } else {
+    run.raise_bound(kInfinity);
+  }
+  if (!run.finished()) method.solve(problem, run);
+}
+
+}  // namespace
+
+Result solve(const Problem& problem, const Options& options) {
+  Deadline deadline(options.time_limit, options.interrupted);
+  const Method& method = find_method(options.method);
+  if (!method.takes_triples && !problem.triples().empty()) {
+    throw InputError("method '" + options.method +
+                     "' cannot take third-order costs; use auto, or a gm, amp or amcf method");
+  }
+  Objective objective{problem.n_nodes(), problem.n_labels(),
+                      [&problem](const Matching& matching) { return score(problem, matching); },
+                      summarize_costs(problem).smallest};
+  Run run(options, std::move(objective), deadline, method.default_max_iterations);
+  if (options.fixed.empty() && is_reduced(problem)) {
+    return run.execute([&] { start(method, problem, run); });
+  }
+  const std::optional<Restriction> rest = apply_fixed(problem, options.fixed);
+  if (!rest) return run.execute([&] { run.raise_bound(kInfinity); });
+  run.reduce({[&rest](const Matching& matching) { return rest->lift(matching); },
+              [&rest](const Matching& matching) { return rest->project(matching); },
+              rest->rounding_error()});
+  return run.execute([&] { start(method, rest->problem(), run); });
+}
+
+}  // namespace dualmatch

@@ -1,0 +1,90 @@
+#include "model/costs.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+namespace dualmatch {
+
+Sum score(const Problem& problem, const Matching& matching) {
+  Sum sum;
+  sum.add(problem.offset());
+  std::vector<char> used(problem.n_labels(), 0);
+  std::vector<char> taken(problem.n_assignments(), 0);
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    const Index label = matching[node];
+    if (label == kNoLabel) {
+      sum.add(problem.unassigned(node));
+      continue;
+    }
+    const Index a = problem.find(node, label);
+    if (a == kNoAssignment || used[label] != 0) {
+      sum.add(kInfinity);
+      return sum;
+    }
+    used[label] = taken[a] = 1;
+    sum.add(problem.unary(a));
+    const auto partners = problem.partners(a);
+    for (std::size_t k = 0; k < partners.size() && partners[k] < a; ++k) {
+      if (taken[partners[k]] != 0) sum.add(problem.partner_costs(a)[k]);
+    }
+  }
+  for (Index label = 0; label < problem.n_labels(); ++label) {
+    if (used[label] == 0) sum.add(problem.unused(label));
+  }
+  for (const TripleTerm& term : problem.triples()) {
+    if ((taken[term.a] & taken[term.b] & taken[term.c]) != 0) sum.add(term.cost);
+  }
+  return sum;
+}
+
+CostSummary summarize_costs(const Problem& problem) {
+  CostSummary summary;
+  const auto note = [&summary](double cost) {
+    if (cost == 0.0 || cost == kInfinity) return;
+    summary.smallest = std::min(summary.smallest, std::abs(cost));
+    summary.largest = std::max(summary.largest, std::abs(cost));
+    summary.integral = summary.integral && cost == std::floor(cost);
+  };
+  for (Index node = 0; node < problem.n_nodes(); ++node) note(problem.unassigned(node));
+  for (Index label = 0; label < problem.n_labels(); ++label) note(problem.unused(label));
+  for (Index a = 0; a < problem.n_assignments(); ++a) {
+    note(problem.unary(a));
+    const auto partners = problem.partners(a);
+    const auto costs = problem.partner_costs(a);
+    for (std::size_t k = 0; k < partners.size() && partners[k] < a; ++k) note(costs[k]);
+  }
+  for (const TripleTerm& term : problem.triples()) note(term.cost);
+  return summary;
+}
+
+double simple_bound(const Problem& problem) {
+  std::vector<Sum> least(problem.n_assignments());
+  for (const TripleTerm& term : problem.triples()) least[term.a].add(std::min(term.cost, 0.0));
+  Sum bound;
+  bound.add(problem.offset());
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    double cheapest = problem.unassigned(node);
+    for (Index a = problem.first_assignment(node); a < problem.first_assignment(node + 1); ++a) {
+      const auto partners = problem.partners(a);
+      const auto costs = problem.partner_costs(a);
+      for (std::size_t k = partners.size(); k > 0 && partners[k - 1] > a;) {
+        const Index first = problem.first_assignment(problem.node(partners[k - 1]));
+        double best = 0.0;
+        for (; k > 0 && partners[k - 1] >= first; --k) best = std::min(best, costs[k - 1]);
+        least[a].add(best);
+      }
+      least[a].add(problem.unary(a));
+      cheapest = std::min(cheapest, least[a].value());
+    }
+    bound.add(cheapest);
+  }
+  if (bound.value() == kInfinity) return kInfinity;
+  for (Index label = 0; label < problem.n_labels(); ++label) {
+    bound.add(std::min(problem.unused(label), 0.0));
+  }
+  return bound.value() - 4 * std::numeric_limits<double>::epsilon() * bound.magnitude();
+}
+
+}  // namespace dualmatch

@@ -1,0 +1,24 @@
+// Facts about a problem's costs.
+#pragma once
+
+#include "dualmatch/problem.hpp"
+#include "model/sum.hpp"
+
+namespace dualmatch {
+
+// The terms that a matching pays, infinite where it breaks a rule. Its entries must be in range.
+Sum score(const Problem& problem, const Matching& matching);
+
+struct CostSummary {
+  double smallest = kInfinity;  // the least magnitude of a cost other than 0
+  double largest = 0.0;         // the greatest magnitude of a finite cost
+  bool integral = true;         // whether every cost but the offset is a whole number
+};
+
+CostSummary summarize_costs(const Problem& problem);
+
+// A bound for the price of one pass over the terms: each node takes its cheapest choice, with the
+// best that every later node could add to it.
+double simple_bound(const Problem& problem);
+
+}  // namespace dualmatch

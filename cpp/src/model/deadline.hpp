@@ -1,0 +1,60 @@
+// The clock and the caller's interrupt, as every phase of a solve sees them.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstddef>
+#include <functional>
+#include <thread>
+
+#include "dualmatch/types.hpp"
+
+namespace dualmatch {
+
+// Unwinds a phase that has nothing to hand over when time is up. Only Run::execute catches it.
+struct Expired {};
+
+// Any thread may ask; the interrupt is polled on the thread that made the deadline.
+class Deadline {
+ public:
+  explicit Deadline(double time_limit = kInfinity, std::function<bool()> interrupted = {});
+
+  double seconds() const;
+
+  // Whether the run must end. It costs one reading of the clock; ask at least every 10 ms.
+  bool expired();
+
+  void check() {
+    if (expired()) throw Expired{};
+  }
+
+  bool was_interrupted() const { return was_interrupted_; }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::thread::id owner_ = std::this_thread::get_id();
+  double time_limit_;
+  std::function<bool()> interrupted_;
+  double next_poll_;
+  std::atomic<bool> was_interrupted_{false};
+};
+
+// Checks a deadline from inside a hot loop, once for every so many elements handled.
+class Pacer {
+ public:
+  explicit Pacer(Deadline& deadline) : deadline_(&deadline) {}
+
+  void advance(std::size_t elements) {
+    pending_ += elements;
+    if (pending_ < kElementsBetweenChecks) return;
+    pending_ = 0;
+    deadline_->check();
+  }
+
+ private:
+  static constexpr std::size_t kElementsBetweenChecks = 1 << 16;
+  Deadline* deadline_;
+  std::size_t pending_ = 0;
+};
+
+}  // namespace dualmatch

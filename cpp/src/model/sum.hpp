@@ -1,0 +1,33 @@
+// Compensated summation (Neumaier), so that a huge term does not wipe out the small ones.
+#pragma once
+
+#include <cmath>
+
+namespace dualmatch {
+
+class Sum {
+ public:
+  void add(double term) {
+    const double next = sum_ + term;
+    error_ += std::abs(sum_) >= std::abs(term) ? (sum_ - next) + term : (term - next) + sum_;
+    sum_ = next;
+    magnitude_ += std::abs(term);
+  }
+
+  double value() const { return std::isfinite(sum_) ? sum_ + error_ : sum_; }
+
+  // How far value() is from the exact sum, to first order.
+  double remainder() const {
+    return std::isfinite(sum_) ? std::abs((sum_ - value()) + error_) : 0.0;
+  }
+
+  // The sum of the terms' absolute values: the scale of the rounding errors in them.
+  double magnitude() const { return magnitude_; }
+
+ private:
+  double sum_ = 0.0;
+  double error_ = 0.0;
+  double magnitude_ = 0.0;
+};
+
+}  // namespace dualmatch

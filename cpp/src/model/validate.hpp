@@ -1,0 +1,41 @@
+// Checks of a caller's input. Each throws an InputError that names the entry and the rule.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+#include "dualmatch/limits.hpp"
+#include "dualmatch/problem.hpp"
+
+namespace dualmatch {
+
+// A number as a message quotes it, in every locale.
+std::string quote(double value);
+
+// "name[position]".
+std::string entry_name(const std::string& name, std::size_t position);
+
+// Whether a value may be a cost: +infinity, or a number of magnitude kMaxCost at most.
+inline bool is_cost(double value) {
+  return (value >= -kMaxCost && value <= kMaxCost) || value == kInfinity;
+}
+
+// The error for a value of which is_cost is false.
+[[noreturn]] void refuse_cost(const std::string& entry, double value);
+
+// Refuses a negative count, and with a LimitError one above `limit`.
+void check_count(const std::string& name, std::int64_t count, std::int64_t limit);
+
+// Checks everything but repeated assignments, which show when they are sorted.
+void check_data(const ProblemData& data);
+
+// Checks the length and the range of the entries, not the rules of a matching.
+void check_matching(const std::string& name, const Matching& matching, Index n_nodes,
+                    Index n_labels);
+
+// Checks that each (node, label) is in range.
+void check_assignments(const std::string& name, const std::vector<Assignment>& assignments,
+                       Index n_nodes, Index n_labels);
+
+}  // namespace dualmatch
