@@ -13,4 +13,7 @@ inline constexpr int kMaxThreads = 1024;
 // Sums and squares of finite costs up to this magnitude cannot overflow.
 inline constexpr double kMaxCost = 1e100;
 
+// An entry of A times one of B, taken both ways, is then a cost.
+inline constexpr double kMaxMatrixEntry = 1e49;
+
 }  // namespace dualmatch

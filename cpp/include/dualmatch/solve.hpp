@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "dualmatch/matrix_problem.hpp"
 #include "dualmatch/options.hpp"
 #include "dualmatch/problem.hpp"
 #include "dualmatch/result.hpp"
@@ -17,5 +18,9 @@ std::vector<std::string> method_names();
 // unless the clock ends the run. Many threads may solve one problem at once. Throws InputError on a
 // bad option, and LimitError where the method's tables would not fit in memory.
 Result solve(const Problem& problem, const Options& options = {});
+
+// The same for a problem in factored form. Method auto keeps it so; the others expand it, and throw
+// LimitError where that would not fit.
+Result solve(const MatrixProblem& problem, const Options& options = {});
 
 }  // namespace dualmatch

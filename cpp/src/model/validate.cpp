@@ -14,17 +14,6 @@ namespace {
                    " is out of range; the problem has " + std::to_string(count) + " " + kind + "s");
 }
 
-void check_costs(const std::string& name, const std::vector<double>& costs, std::size_t count,
-                 const std::string& owner) {
-  if (!costs.empty() && costs.size() != count) {
-    throw InputError(name + " has " + std::to_string(costs.size()) +
-                     " entries; it needs one for each " + owner + ", " + std::to_string(count));
-  }
-  for (std::size_t i = 0; i < costs.size(); ++i) {
-    if (!is_cost(costs[i])) refuse_cost(entry_name(name, i), costs[i]);
-  }
-}
-
 void check_term(const char* name, const char* cost_name, std::size_t position,
                 std::initializer_list<Index> assignments, double cost, Index n_assignments) {
   for (const Index a : assignments) {
@@ -60,6 +49,17 @@ void check_count(const std::string& name, std::int64_t count, std::int64_t limit
   const std::string fact = name + " is " + std::to_string(count);
   if (count < 0) throw InputError(fact + "; it must not be negative");
   if (count > limit) throw LimitError(fact + "; the limit is " + std::to_string(limit));
+}
+
+void check_costs(const std::string& name, const std::vector<double>& costs, std::size_t count,
+                 const std::string& owner) {
+  if (!costs.empty() && costs.size() != count) {
+    throw InputError(name + " has " + std::to_string(costs.size()) +
+                     " entries; it needs one for each " + owner + ", " + std::to_string(count));
+  }
+  for (std::size_t i = 0; i < costs.size(); ++i) {
+    if (!is_cost(costs[i])) refuse_cost(entry_name(name, i), costs[i]);
+  }
 }
 
 void check_assignments(const std::string& name, const std::vector<Assignment>& assignments,

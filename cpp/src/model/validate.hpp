@@ -27,6 +27,10 @@ inline bool is_cost(double value) {
 // Refuses a negative count, and with a LimitError one above `limit`.
 void check_count(const std::string& name, std::int64_t count, std::int64_t limit);
 
+// Checks a list that is empty or has a cost for each of `count` owners.
+void check_costs(const std::string& name, const std::vector<double>& costs, std::size_t count,
+                 const std::string& owner);
+
 // Checks everything but repeated assignments, which show when they are sorted.
 void check_data(const ProblemData& data);
 
