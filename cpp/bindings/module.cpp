@@ -1,0 +1,7 @@
+#include "bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace dualmatch::bindings;
+  bind_problem(module);
+  bind_solve(module);
+}

@@ -1,0 +1,116 @@
+"""Turns a caller's values into what the core takes. Errors name the argument and the entry."""
+
+from __future__ import annotations
+
+import numbers
+import operator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Indices = NDArray[np.int32]
+Floats = NDArray[np.float64]
+Shape = tuple[int | str, ...]  # a string names an axis of any length
+
+MAX_INDEX = 2**31 - 1
+
+
+def as_integer(name: str, value: Any, low: int, high: int) -> int:
+    try:
+        integer = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} is {value!r}; it must be an integer") from None
+    if not low <= integer <= high:
+        raise ValueError(f"{name} is {integer}; it must be from {low} to {high}")
+    return integer
+
+
+def as_number(name: str, value: Any) -> float:
+    if not isinstance(value, (float, numbers.Real)):
+        if np.ndim(value) != 0 or np.asarray(value).dtype.kind not in "iuf":
+            raise TypeError(f"{name} is {value!r}; it must be a real number")
+    return float(value)
+
+
+def refuse_where(name: str, array: NDArray[Any], wrong: NDArray[np.bool_], rule: str) -> None:
+    """Raises a ValueError for the first entry that is marked as wrong, if there is one."""
+    if wrong.any():
+        position = np.unravel_index(np.argmax(wrong), wrong.shape)
+        entry = f"{name}[{', '.join(map(str, position))}]" if position else name
+        value = array[position]
+        text = repr(value) if isinstance(value, str) else str(value).replace("nan", "NaN")
+        raise ValueError(f"{entry} is {text}; {rule}")
+
+
+def check_shape(name: str, actual: tuple[int, ...], shape: Shape) -> None:
+    if len(actual) != len(shape) or any(
+        have != want for have, want in zip(actual, shape, strict=True) if isinstance(want, int)
+    ):
+        wanted = str(shape).replace("'", "")
+        raise ValueError(f"{name} has shape {actual}; it must have shape {wanted}")
+
+
+def as_real_array(name: str, values: ArrayLike, shape: Shape | None = None) -> NDArray[Any]:
+    """An array of booleans, integers or floats. It may share memory with `values`."""
+    if hasattr(values, "mask") and np.ma.is_masked(values):
+        refuse_where(name, np.ma.asarray(values), np.ma.getmaskarray(values), "it is masked")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} is ragged: its rows must all have the same length") from None
+    if shape is not None:
+        if array.shape == (0,) and len(shape) == 2 and not isinstance(shape[0], int):
+            array = array.reshape(0, shape[1] if isinstance(shape[1], int) else 0)
+        check_shape(name, array.shape, shape)
+    if array.dtype.kind in "biuf":
+        return array
+    entries = np.asarray(values, dtype=object)
+    is_real = np.vectorize(lambda entry: isinstance(entry, numbers.Real), otypes=[bool])
+    refuse_where(name, entries, ~is_real(entries), "it must be a real number")
+    refuse_where(name, entries, _overflows(entries), "it is too large")
+    return entries.astype(np.float64)
+
+
+def _overflows(array: NDArray[Any]) -> NDArray[np.bool_]:
+    size = np.abs(array)
+    return np.asarray((size > float(np.finfo(np.float64).max)) & (size != np.inf))
+
+
+def as_floats(name: str, values: ArrayLike, shape: Shape | None = None) -> Floats:
+    """A C-ordered float64 array. It may share memory with `values`."""
+    array = as_real_array(name, values, shape)
+    if array.dtype.itemsize > 8:  # or a huge cost would turn into one that forbids
+        refuse_where(name, array, _overflows(array), "it is too large")
+    return np.asarray(array, dtype=np.float64, order="C")
+
+
+def as_finite(name: str, values: ArrayLike, shape: Shape | None = None) -> Floats:
+    array = as_floats(name, values, shape)
+    refuse_where(name, array, ~np.isfinite(array), "it must be a finite number")
+    return array
+
+
+def as_indices(name: str, values: ArrayLike, shape: Shape) -> Indices:
+    """A C-ordered int32 array. Floats are taken where they are whole numbers."""
+    array = as_real_array(name, values, shape)
+    if array.dtype.kind == "b":
+        refuse_where(name, array, np.ones_like(array), "an index must be an integer")
+    if array.dtype.kind == "f":
+        array = array.astype(np.promote_types(array.dtype, np.float64), copy=False)
+        refuse_where(name, array, array != np.floor(array), "an index must be an integer")
+    if array.size and not np.can_cast(array.dtype, np.int32):
+        if array.max() > MAX_INDEX or array.min() < -MAX_INDEX:
+            wrong = (array > MAX_INDEX) | (array < -MAX_INDEX)
+            refuse_where(name, array, wrong, "that index is out of range")
+    return np.asarray(array, dtype=np.int32, order="C")
+
+
+def as_cost_of_each(name: str, values: ArrayLike, count: int) -> Floats:
+    """One cost for each of `count` nodes or labels, from a scalar or an array."""
+    costs = as_floats(name, values)
+    if costs.ndim == 0:
+        refuse_where(name, costs, ~(costs > -np.inf), "a cost must be finite, or +inf to forbid")
+        return np.full(count, costs)
+    check_shape(name, costs.shape, (count,))
+    return costs

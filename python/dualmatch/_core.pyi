@@ -1,0 +1,47 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Indices = NDArray[np.int32]
+_Costs = NDArray[np.float64]
+_Fields = tuple[NDArray[np.intp] | None, float, float, float, Any, int, float, bytearray]
+
+MAX_NODES: int
+MAX_COST: float
+MAX_THREADS: int
+
+class Problem:
+    def __init__(
+        self,
+        n_nodes: int,
+        n_labels: int,
+        assignments: _Indices,
+        unary: _Costs,
+        pairs: _Indices,
+        pairwise: _Costs,
+        triples: _Indices,
+        ternary: _Costs,
+        unassigned: _Costs,
+        unused: _Costs,
+        offset: float,
+    ) -> None: ...
+    @property
+    def n_nodes(self) -> int: ...
+    @property
+    def n_labels(self) -> int: ...
+    @property
+    def n_assignments(self) -> int: ...
+    @property
+    def n_pairs(self) -> int: ...
+    @property
+    def n_triples(self) -> int: ...
+    def evaluate(self, matching: _Indices, /) -> float: ...
+    def arguments(self) -> dict[str, Any]: ...
+
+class StopFlag:
+    def set(self) -> None: ...
+    def is_set(self) -> bool: ...
+
+def method_names() -> list[str]: ...
+def solve(problem: Problem, options: dict[str, Any], /) -> _Fields: ...

@@ -1,0 +1,180 @@
+"""The problem: give each node at most one label, and each label to at most one node."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._convert import Floats, Indices, as_cost_of_each, as_floats, as_indices, as_integer, as_number
+
+_PICKLE_VERSION = 1
+
+
+class Side(NamedTuple):
+    """What is known of the nodes, or of the labels, beside their costs."""
+
+    positions: Floats | None = None  # (n, 2) or (n, 3)
+    neighbors: Indices | None = None  # (k, 2)
+    names: tuple[Hashable, ...] | None = None
+
+
+_UNKNOWN = Side()
+
+
+class Problem:
+    """A graph matching problem. It is immutable, copies its input and can be pickled.
+
+    A term counts once, when all its assignments are taken. Repeated terms add up, in either order;
+    a term of an assignment with itself is a unary cost. A cost of ``+inf`` forbids.
+
+    Args:
+        n_nodes: The number of nodes.
+        n_labels: The number of labels.
+        assignments: (A, 2) integers, the allowed (node, label) pairs.
+        unary: (A,) costs; zeros by default.
+        pairs: (E, 2) indices into `assignments`.
+        pairwise: (E,) costs.
+        triples: (T, 3) indices into `assignments`.
+        ternary: (T,) costs.
+        unassigned: The cost of a node without a label, a scalar or (n_nodes,).
+        unused: The cost of a label without a node, a scalar or (n_labels,).
+        offset: A constant that every matching pays.
+
+    Raises:
+        ValueError: On NaN, ``-inf``, a wrong shape, an index out of range or a repeated
+            (node, label). The message names the entry.
+    """
+
+    __module__ = "dualmatch"  # pickles name the public path
+    __slots__ = ("__weakref__", "_core", "_labels", "_nodes")
+    _core: Any  # a class of the extension: explicit terms, or factored matrices
+    _nodes: Side
+    _labels: Side
+
+    def __init__(
+        self,
+        n_nodes: int,
+        n_labels: int,
+        assignments: ArrayLike,
+        unary: ArrayLike | None = None,
+        pairs: ArrayLike | None = None,
+        pairwise: ArrayLike | None = None,
+        triples: ArrayLike | None = None,
+        ternary: ArrayLike | None = None,
+        unassigned: ArrayLike = 0.0,
+        unused: ArrayLike = 0.0,
+        offset: float = 0.0,
+    ) -> None:
+        n_nodes = as_integer("n_nodes", n_nodes, 0, _core.MAX_NODES)
+        n_labels = as_integer("n_labels", n_labels, 0, _core.MAX_NODES)
+        allowed = as_indices("assignments", assignments, ("A", 2))
+        core = _core.Problem(
+            n_nodes,
+            n_labels,
+            allowed,
+            np.zeros(0) if unary is None else as_floats("unary", unary, (len(allowed),)),
+            *_as_terms("pairs", pairs, "pairwise", pairwise, ("E", 2)),
+            *_as_terms("triples", triples, "ternary", ternary, ("T", 3)),
+            as_cost_of_each("unassigned", unassigned, n_nodes),
+            as_cost_of_each("unused", unused, n_labels),
+            as_number("offset", offset),
+        )
+        self._hold(core, _UNKNOWN, _UNKNOWN)
+
+    @classmethod
+    def _wrap(cls, core: Any, nodes: Side = _UNKNOWN, labels: Side = _UNKNOWN) -> Problem:
+        """A problem around an object of the extension. It takes over the sides' arrays."""
+        problem = cls.__new__(cls)
+        problem._hold(core, nodes, labels)
+        return problem
+
+    def _hold(self, core: Any, nodes: Side, labels: Side) -> None:
+        for array in (nodes.positions, nodes.neighbors, labels.positions, labels.neighbors):
+            if array is not None:
+                array.flags.writeable = False
+        object.__setattr__(self, "_core", core)
+        object.__setattr__(self, "_nodes", nodes)
+        object.__setattr__(self, "_labels", labels)
+
+    def _explicit(self) -> _core.Problem:
+        """The problem as a list of terms; a factored one is expanded, where that fits."""
+        core: _core.Problem = (
+            self._core if isinstance(self._core, _core.Problem) else self._core.expand()
+        )
+        return core
+
+    @property
+    def n_nodes(self) -> int:
+        """The number of nodes."""
+        return int(self._core.n_nodes)
+
+    @property
+    def n_labels(self) -> int:
+        """The number of labels."""
+        return int(self._core.n_labels)
+
+    @property
+    def positions(self) -> tuple[Floats, Floats] | None:
+        """The nodes' and the labels' coordinates, where the problem came with both."""
+        nodes, labels = self._nodes.positions, self._labels.positions
+        return None if nodes is None or labels is None else (nodes, labels)
+
+    def evaluate(self, assignment: ArrayLike) -> float:
+        """The cost of a matching, given as a label or -1 for each node; inf if it breaks a rule."""
+        return float(self._core.evaluate(as_indices("assignment", assignment, (self.n_nodes,))))
+
+    def to_dict(self) -> dict[str, Any]:
+        """New arrays, by argument name, from which ``Problem(**arrays)`` builds an equal problem.
+
+        Assignments are in order of node, then label. Repeated terms are added up, and those that
+        are zero or can never be active are gone.
+        """
+        return self._explicit().arguments()
+
+    def __repr__(self) -> str:
+        core = self._core
+        terms = "factored"
+        if isinstance(core, _core.Problem):
+            terms = f"{core.n_assignments} assignments, {core.n_pairs} pairs"
+            terms += f", {core.n_triples} triples" if core.n_triples else ""
+        return f"<dualmatch.Problem: {self.n_nodes} nodes, {self.n_labels} labels, {terms}>"
+
+    def __setattr__(self, name: str, value: object = None) -> NoReturn:
+        raise AttributeError(f"cannot change {name}: a Problem is immutable")
+
+    __delattr__ = __setattr__
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "version": _PICKLE_VERSION,
+            "form": type(self._core).__name__,
+            "arguments": self._core.arguments(),
+            "nodes": self._nodes._asdict(),
+            "labels": self._labels._asdict(),
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["version"] > _PICKLE_VERSION:
+            raise ValueError(
+                f"this Problem was pickled in format {state['version']}, and this dualmatch reads "
+                f"formats up to {_PICKLE_VERSION}; upgrade dualmatch"
+            )
+        core = getattr(_core, state["form"])(**state["arguments"])
+        self._hold(core, Side(**state["nodes"]), Side(**state["labels"]))
+
+
+def _as_terms(
+    name: str,
+    ends: ArrayLike | None,
+    cost_name: str,
+    costs: ArrayLike | None,
+    shape: tuple[str, int],
+) -> tuple[Indices, Floats]:
+    if (ends is None) != (costs is None):
+        raise ValueError(f"{name} and {cost_name} must be given together")
+    indices = as_indices(name, () if ends is None else ends, shape)
+    return indices, as_floats(cost_name, () if costs is None else costs, (len(indices),))

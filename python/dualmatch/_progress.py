@@ -1,0 +1,41 @@
+"""The live line on stderr."""
+
+from __future__ import annotations
+
+import math
+import sys
+
+from ._result import Progress, Result
+
+_SECONDS_BETWEEN_UPDATES = 0.1
+
+
+class ProgressLine:
+    """One line that is written over as a run goes on."""
+
+    def __init__(self) -> None:
+        self._shown_at = -math.inf
+        self._width = 0
+
+    def update(self, now: Progress) -> None:
+        if now.seconds - self._shown_at >= _SECONDS_BETWEEN_UPDATES:
+            self._shown_at = now.seconds
+            self._show(_describe(now.iteration, now))
+
+    def close(self, result: Result | None) -> None:
+        """Ends the line, with the result if the run came to one."""
+        if result is not None:
+            self._show(f"{_describe(result.iterations, result)}  {result.status}")
+        if self._width:
+            print(file=sys.stderr, flush=True)
+
+    def _show(self, text: str) -> None:
+        print("\r" + text.ljust(self._width), end="", file=sys.stderr, flush=True)
+        self._width = len(text)
+
+
+def _describe(iteration: int, state: Progress | Result) -> str:
+    return (
+        f"iteration {iteration}  {state.seconds:.1f} s  cost {state.cost:.7g}  "
+        f"bound {state.bound:.7g}  gap {state.gap:.2g}"
+    )
