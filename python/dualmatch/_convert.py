@@ -114,3 +114,30 @@ def as_cost_of_each(name: str, values: ArrayLike, count: int) -> Floats:
         return np.full(count, costs)
     check_shape(name, costs.shape, (count,))
     return costs
+
+
+def as_points(name: str, values: ArrayLike) -> Floats:
+    """A new (n, 2) or (n, 3) array of finite coordinates."""
+    points = as_finite(name, values).copy()
+    if points.shape == (0,):
+        return points.reshape(0, 2)
+    if points.ndim != 2 or points.shape[1] not in (2, 3):
+        raise ValueError(f"{name} has shape {points.shape}; it must have shape (n, 2) or (n, 3)")
+    return points
+
+
+def as_left_out_costs(
+    n_nodes: int, n_labels: int, unassigned: ArrayLike | None, unused: ArrayLike | None
+) -> tuple[Floats, Floats]:
+    """With neither cost given, the smaller side must be matched; with one, the other is 0."""
+    if unassigned is None and unused is None:
+        unassigned, unused = (np.inf, 0.0) if n_nodes <= n_labels else (0.0, np.inf)
+    return (
+        as_cost_of_each("unassigned", 0.0 if unassigned is None else unassigned, n_nodes),
+        as_cost_of_each("unused", 0.0 if unused is None else unused, n_labels),
+    )
+
+
+def all_assignments(n_nodes: int, n_labels: int) -> Indices:
+    """Every (node, label), so that its index is ``node * n_labels + label``."""
+    return np.indices((n_nodes, n_labels), np.int32).reshape(2, -1).T
