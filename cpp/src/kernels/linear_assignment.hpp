@@ -26,6 +26,12 @@ class LinearAssignment {
   bool solve(const double* costs, const double* unassigned, const double* unused,
              Deadline& deadline);
 
+  // The next solve starts from these, one for each label, instead of the last solve's.
+  void start_from(const double* label_prices) {
+    labels_.price.assign(label_prices, label_prices + problem_->n_labels());
+    warm_ = true;
+  }
+
   // The rest describes the last solve, which must have returned true.
   Matching matching() const;
   Index assignment_of_node(Index node) const { return nodes_.taken[node]; }

@@ -9,6 +9,7 @@
 #include "methods/run.hpp"
 #include "model/costs.hpp"
 #include "model/restriction.hpp"
+#include "model/states.hpp"
 
 namespace dualmatch {
 namespace {
@@ -29,13 +30,14 @@ bool is_reduced(const Problem& problem) {
 
 std::optional<Restriction> apply_fixed(const Problem& problem,
                                        const std::vector<Assignment>& fixed) {
-  std::vector<Choice> choices(problem.n_assignments(), Choice::kOpen);
+  std::vector<Choice> choices(count_states(problem), Choice::kOpen);
   for (const auto& [node, label] : fixed) {
     const Index a = problem.find(node, label);
     if (a == kNoAssignment) return {};
     choices[a] = Choice::kTaken;
   }
-  return Restriction::make(problem, std::move(choices));
+  Deadline none;  // even the shortest run ends with a matching that keeps what is fixed
+  return Restriction::make(problem, std::move(choices), none);
 }
 
 // Gives the run a first matching and bound, whatever its limits, and then hands it to the method.
@@ -70,8 +72,7 @@ Result solve(const Problem& problem, const Options& options) {
   const std::optional<Restriction> rest = apply_fixed(problem, options.fixed);
   if (!rest) return run.execute([&] { run.raise_bound(kInfinity); });
   run.reduce({[&rest](const Matching& matching) { return rest->lift(matching); },
-              [&rest](const Matching& matching) { return rest->project(matching); },
-              rest->rounding_error()});
+              [&rest](const Matching& matching) { return rest->project(matching); }});
   return run.execute([&] { start(method, rest->problem(), run); });
 }
 

@@ -1,10 +1,9 @@
 #include "model/restriction.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
 #include <utility>
 
+#include "model/states.hpp"
 #include "model/sum.hpp"
 #include "model/terms.hpp"
 
@@ -53,9 +52,14 @@ std::vector<Index> renumber(const std::vector<char>& keep, std::vector<Index>& k
   return number;
 }
 
+double unless_ruled_out(const Problem& whole, const std::vector<Choice>& choices, Index state) {
+  return choices[state] == Choice::kRuledOut ? kInfinity : cost_of_state(whole, state);
+}
+
 }  // namespace
 
-std::optional<Restriction> Restriction::make(const Problem& whole, std::vector<Choice> choices) {
+std::optional<Restriction> Restriction::make(const Problem& whole, std::vector<Choice> choices,
+                                             Deadline& deadline) {
   Restriction result;
   result.taken_.assign(whole.n_nodes(), kNoLabel);
   std::vector<char> label_taken(whole.n_labels(), 0);
@@ -71,65 +75,104 @@ std::optional<Restriction> Restriction::make(const Problem& whole, std::vector<C
   std::vector<Sum> sums(whole.n_assignments());
   fold_taken(whole, choices, sums, constant);
   std::vector<double> unary(whole.n_assignments());
-  std::vector<double> worst_fold(whole.n_nodes(), 0.0);
   std::vector<char> node_open(whole.n_nodes(), 0);
   std::vector<char> label_open(whole.n_labels(), 0);
   for (Index a = 0; a < whole.n_assignments(); ++a) {
     if (choices[a] != Choice::kOpen) continue;
-    const Index node = whole.node(a);
-    unary[a] = sums[a].value();
-    if (result.taken_[node] != kNoLabel || label_taken[whole.label(a)] != 0 ||
+    unary[a] = sums[a].rounded_down();
+    if (result.taken_[whole.node(a)] != kNoLabel || label_taken[whole.label(a)] != 0 ||
         unary[a] == kInfinity) {
       choices[a] = Choice::kRuledOut;
-      continue;
+    } else {
+      node_open[whole.node(a)] = label_open[whole.label(a)] = 1;
     }
-    node_open[node] = label_open[whole.label(a)] = 1;
-    worst_fold[node] = std::max(worst_fold[node], sums[a].remainder());
   }
   for (Index node = 0; node < whole.n_nodes(); ++node) {
-    if (node_open[node] == 0 && result.taken_[node] == kNoLabel) {
-      constant.add(whole.unassigned(node));
-    }
-    result.rounding_error_ += worst_fold[node];
+    if (node_open[node] != 0 || result.taken_[node] != kNoLabel) continue;
+    constant.add(unless_ruled_out(whole, choices, no_label_state(whole, node)));
   }
   for (Index label = 0; label < whole.n_labels(); ++label) {
-    if (label_open[label] == 0 && label_taken[label] == 0) constant.add(whole.unused(label));
+    if (label_open[label] != 0 || label_taken[label] != 0) continue;
+    constant.add(unless_ruled_out(whole, choices, unused_state(whole, label)));
   }
   if (constant.value() == kInfinity) return {};
-  result.rounding_error_ += constant.remainder();
-
-  Problem& part = result.problem_;
-  part.offset_ = constant.value();
-  const std::vector<Index> node_number = renumber(node_open, result.nodes_);
-  const std::vector<Index> label_number = renumber(label_open, result.labels_);
-  for (const Index node : result.nodes_) part.unassigned_.push_back(whole.unassigned(node));
-  for (const Index label : result.labels_) part.unused_.push_back(whole.unused(label));
-  for (Index a = 0; a < whole.n_assignments(); ++a) {
-    if (choices[a] != Choice::kOpen) continue;
-    result.assignments_.push_back(a);
-    part.assignments_.push_back({node_number[whole.node(a)], label_number[whole.label(a)]});
-    part.unary_.push_back(unary[a]);
-  }
-  part.index_assignments();
-  result.keep_terms(whole, choices);
+  result.problem_.offset_ = constant.rounded_down();
+  Pacer pacer(deadline);
+  result.keep_open(whole, choices, unary, pacer);
   return result;
 }
 
-void Restriction::keep_terms(const Problem& whole, const std::vector<Choice>& choices) {
-  std::vector<Index> number(whole.n_assignments(), kNoAssignment);
-  for (Index a = 0; a < problem_.n_assignments(); ++a) number[assignments_[a]] = a;
-
-  std::vector<PairTerm> pairs;
-  for (Index a = 0; a < problem_.n_assignments(); ++a) {
-    const auto partners = whole.partners(assignments_[a]);
-    const auto costs = whole.partner_costs(assignments_[a]);
-    const Index* later = std::upper_bound(partners.begin(), partners.end(), assignments_[a]);
-    for (std::size_t k = later - partners.begin(); k < partners.size(); ++k) {
-      const Index b = number[partners[k]];
-      if (b != kNoAssignment) pairs.push_back({a, b, costs[k]});
-    }
+Restriction Restriction::component(const Problem& whole, const std::vector<char>& has_node,
+                                   Deadline& deadline) {
+  std::vector<Choice> choices(count_states(whole), Choice::kOpen);
+  for (Index a = 0; a < whole.n_assignments(); ++a) {
+    if (has_node[whole.node(a)] == 0) choices[a] = Choice::kRuledOut;
   }
-  const std::size_t n_sorted = pairs.size();
+  Restriction result;
+  result.taken_.assign(whole.n_nodes(), kNoLabel);
+  Pacer pacer(deadline);
+  result.keep_open(whole, choices, whole.unary_, pacer);
+  return result;
+}
+
+void Restriction::keep_open(const Problem& whole, const std::vector<Choice>& choices,
+                            const std::vector<double>& unary, Pacer& pacer) {
+  std::vector<char> node_open(whole.n_nodes(), 0);
+  std::vector<char> label_open(whole.n_labels(), 0);
+  std::vector<Index> number(whole.n_assignments(), kNoAssignment);
+  for (Index a = 0; a < whole.n_assignments(); ++a) {
+    if (choices[a] != Choice::kOpen) continue;
+    node_open[whole.node(a)] = label_open[whole.label(a)] = 1;
+    number[a] = static_cast<Index>(assignments_.size());
+    assignments_.push_back(a);
+  }
+  const std::vector<Index> node_number = renumber(node_open, nodes_);
+  const std::vector<Index> label_number = renumber(label_open, labels_);
+  for (const Index node : nodes_) {
+    problem_.unassigned_.push_back(unless_ruled_out(whole, choices, no_label_state(whole, node)));
+  }
+  for (const Index label : labels_) {
+    problem_.unused_.push_back(unless_ruled_out(whole, choices, unused_state(whole, label)));
+  }
+  for (const Index a : assignments_) {
+    problem_.assignments_.push_back({node_number[whole.node(a)], label_number[whole.label(a)]});
+    problem_.unary_.push_back(unary[a]);
+  }
+  problem_.index_assignments();
+  keep_pairs(whole, number, pacer);
+  keep_triples(whole, number, choices);
+}
+
+void Restriction::keep_pairs(const Problem& whole, const std::vector<Index>& number, Pacer& pacer) {
+  std::size_t size = 0;
+  problem_.partner_start_.assign(1, 0);
+  for (const Index a : assignments_) {
+    for (const Index b : whole.partners(a)) size += number[b] != kNoAssignment ? 1 : 0;
+    problem_.partner_start_.push_back(size);
+    pacer.advance(whole.partners(a).size());
+  }
+  // Every entry is written and then kept or not, which spares a branch that cannot be predicted.
+  problem_.partners_.resize(size + 1);
+  problem_.partner_costs_.resize(size + 1);
+  size = 0;
+  for (const Index a : assignments_) {
+    const auto partners = whole.partners(a);
+    const auto costs = whole.partner_costs(a);
+    for (std::size_t k = 0; k < partners.size(); ++k) {
+      const Index b = number[partners[k]];
+      problem_.partners_[size] = b;
+      problem_.partner_costs_[size] = costs[k];
+      size += b != kNoAssignment ? 1 : 0;
+    }
+    pacer.advance(partners.size());
+  }
+  problem_.partners_.pop_back();
+  problem_.partner_costs_.pop_back();
+}
+
+void Restriction::keep_triples(const Problem& whole, const std::vector<Index>& number,
+                               const std::vector<Choice>& choices) {
+  std::vector<PairTerm> pairs;
   for (const TripleTerm& term : whole.triples()) {
     const Index a = number[term.a];
     const Index b = number[term.b];
@@ -140,14 +183,16 @@ void Restriction::keep_terms(const Problem& whole, const std::vector<Choice>& ch
     if (a >= 0 && c >= 0 && taken(term.b)) pairs.push_back({a, c, term.cost});
     if (b >= 0 && c >= 0 && taken(term.a)) pairs.push_back({b, c, term.cost});
   }
-  if (pairs.size() > n_sorted) rounding_error_ += merge_pairs(pairs, assignments_.size());
+  if (pairs.empty()) return;
+  const std::vector<PairTerm> own = problem_.data().pairs;
+  pairs.insert(pairs.end(), own.begin(), own.end());
+  merge_pairs(pairs, assignments_.size(), Rounding::kDown);
   problem_.store_pairs(pairs);
 }
 
-Matching Restriction::lift(const Matching& matching) const {
-  Matching whole = taken_;
+Matching Restriction::lift(const Matching& matching, Matching whole) const {
   for (std::size_t node = 0; node < nodes_.size(); ++node) {
-    if (matching[node] != kNoLabel) whole[nodes_[node]] = labels_[matching[node]];
+    whole[nodes_[node]] = matching[node] == kNoLabel ? kNoLabel : labels_[matching[node]];
   }
   return whole;
 }

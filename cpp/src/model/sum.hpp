@@ -16,9 +16,11 @@ class Sum {
 
   double value() const { return std::isfinite(sum_) ? sum_ + error_ : sum_; }
 
-  // How far value() is from the exact sum, to first order.
-  double remainder() const {
-    return std::isfinite(sum_) ? std::abs((sum_ - value()) + error_) : 0.0;
+  // value(), or the number before it where that was rounded up.
+  double rounded_down() const {
+    const double nearest = value();
+    const bool too_high = std::isfinite(sum_) && (sum_ - nearest) + error_ < 0.0;
+    return too_high ? std::nextafter(nearest, -HUGE_VAL) : nearest;
   }
 
   // The sum of the terms' absolute values: the scale of the rounding errors in them.

@@ -15,19 +15,16 @@ auto key(const TripleTerm& term) { return std::tie(term.a, term.b, term.c); }
 constexpr auto kBefore = [](const auto& s, const auto& t) { return key(s) < key(t); };
 
 template <class Term>
-double merge_runs(std::vector<Term>& terms) {
-  double error = 0.0;
+void merge_runs(std::vector<Term>& terms, Rounding rounding) {
   std::size_t kept = 0;
   for (std::size_t i = 0; i < terms.size();) {
     Term merged = terms[i];
     Sum sum;
     for (; i < terms.size() && key(terms[i]) == key(merged); ++i) sum.add(terms[i].cost);
-    merged.cost = sum.value();
-    error += sum.remainder();
+    merged.cost = rounding == Rounding::kDown ? sum.rounded_down() : sum.value();
     if (merged.cost != 0.0) terms[kept++] = merged;
   }
   terms.resize(kept);
-  return error;
 }
 
 // A stable counting sort by one end of the terms.
@@ -43,18 +40,18 @@ void sort_by(Index PairTerm::* end, std::size_t n_assignments, std::vector<PairT
 
 }  // namespace
 
-double merge_pairs(std::vector<PairTerm>& pairs, std::size_t n_assignments) {
+void merge_pairs(std::vector<PairTerm>& pairs, std::size_t n_assignments, Rounding rounding) {
   if (!std::is_sorted(pairs.begin(), pairs.end(), kBefore)) {
     std::vector<PairTerm> scratch;
     sort_by(&PairTerm::b, n_assignments, pairs, scratch);
     sort_by(&PairTerm::a, n_assignments, pairs, scratch);
   }
-  return merge_runs(pairs);
+  merge_runs(pairs, rounding);
 }
 
-double merge_triples(std::vector<TripleTerm>& triples) {
+void merge_triples(std::vector<TripleTerm>& triples) {
   std::stable_sort(triples.begin(), triples.end(), kBefore);
-  return merge_runs(triples);
+  merge_runs(triples, Rounding::kNearest);
 }
 
 }  // namespace dualmatch

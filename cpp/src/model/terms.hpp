@@ -8,11 +8,13 @@
 
 namespace dualmatch {
 
+enum class Rounding : bool { kNearest, kDown };
+
 // Puts terms with a < b in lexicographic order, adds up repeats and drops zeros, in linear time.
-// Returns the total rounding error of the sums.
-double merge_pairs(std::vector<PairTerm>& pairs, std::size_t n_assignments);
+void merge_pairs(std::vector<PairTerm>& pairs, std::size_t n_assignments,
+                 Rounding rounding = Rounding::kNearest);
 
 // The same for terms with a < b < c.
-double merge_triples(std::vector<TripleTerm>& triples);
+void merge_triples(std::vector<TripleTerm>& triples);
 
 }  // namespace dualmatch
