@@ -4,4 +4,5 @@ PYBIND11_MODULE(_core, module) {
   using namespace dualmatch::bindings;
   bind_problem(module);
   bind_solve(module);
+  bind_io(module);
 }

@@ -1,5 +1,6 @@
 """Graph matching (quadratic assignment) with a lower bound on every result."""
 
+from ._io import read, write
 from ._problem import Problem
 from ._result import Progress, Result
 from ._solve import METHODS, solve
@@ -11,5 +12,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "read",
     "solve",
+    "write",
 ]

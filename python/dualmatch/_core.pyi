@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -6,6 +7,7 @@ from numpy.typing import NDArray
 _Indices = NDArray[np.int32]
 _Costs = NDArray[np.float64]
 _Fields = tuple[NDArray[np.intp] | None, float, float, float, Any, int, float, bytearray]
+_Geometry = tuple[_Costs | None, _Indices | None]  # positions and neighbours
 
 MAX_NODES: int
 MAX_COST: float
@@ -45,3 +47,9 @@ class StopFlag:
 
 def method_names() -> list[str]: ...
 def solve(problem: Problem, options: dict[str, Any], /) -> _Fields: ...
+def read(
+    next_piece: Callable[[], bytes], name: str, /
+) -> tuple[Any, _Geometry, _Geometry, _Indices]: ...
+def write(
+    problem: Problem, take_piece: Callable[[bytes], object], nodes: _Geometry, labels: _Geometry, /
+) -> None: ...

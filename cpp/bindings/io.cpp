@@ -1,0 +1,69 @@
+#include "dualmatch/io.hpp"
+
+#include <array>
+#include <string>
+#include <utility>
+#include <variant>
+
+#include "bindings.hpp"
+
+namespace dualmatch::bindings {
+namespace {
+
+// A (k, 2) array, or None where there are no rows.
+template <class T>
+py::object to_table(const std::vector<std::array<T, 2>>& rows) {
+  if (rows.empty()) return py::none();
+  return py::array_t<T>({rows.size(), std::size_t{2}}, rows.front().data());
+}
+
+template <class T>
+std::vector<std::array<T, 2>> from_table(const py::object& table) {
+  if (table.is_none()) return {};
+  const auto cells = table.cast<py::array_t<T, py::array::c_style>>();
+  std::vector<std::array<T, 2>> rows(static_cast<std::size_t>(cells.size()) / 2);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    rows[i] = {cells.data()[2 * i], cells.data()[2 * i + 1]};
+  }
+  return rows;
+}
+
+py::tuple from_geometry(const Geometry& side) {
+  return py::make_tuple(to_table(side.positions), to_table(side.neighbors));
+}
+
+Geometry to_geometry(const py::tuple& side) {
+  return {from_table<double>(side[0]), from_table<Index>(side[1])};
+}
+
+// Both callbacks run Python code, which is when Ctrl-C raises.
+py::tuple read_pieces(const py::function& next_piece, const std::string& name) {
+  py::bytes piece;
+  const auto source = [&] {
+    const py::gil_scoped_acquire acquire;
+    piece = next_piece();
+    return std::string_view(piece);
+  };
+  ProblemFile file = [&] {
+    const py::gil_scoped_release release;
+    return read(source, name);
+  }();
+  const auto hand_over = [](auto& problem) { return py::cast(std::move(problem)); };
+  return py::make_tuple(std::visit(hand_over, file.problem), from_geometry(file.nodes),
+                        from_geometry(file.labels), to_array(file.states));
+}
+
+void write_pieces(const Problem& problem, const py::function& take_piece, const py::tuple& nodes,
+                  const py::tuple& labels) {
+  const auto sink = [&](std::string_view piece) { take_piece(py::bytes(piece)); };
+  write(problem, sink, to_geometry(nodes), to_geometry(labels));
+}
+
+}  // namespace
+
+void bind_io(py::module_& module) {
+  module.def("read", &read_pieces);
+  module.def("write", &write_pieces);
+}
+
+}  // namespace dualmatch::bindings

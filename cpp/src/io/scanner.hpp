@@ -1,0 +1,115 @@
+// Lines, words and numbers of a text that arrives in pieces, with errors that say where.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "dualmatch/io.hpp"
+#include "io/decoder.hpp"
+
+namespace dualmatch::io {
+
+// Blank lines, lines that begin with c, C or %, and everything from a word that begins with # are
+// passed over. A word stays valid until the next one is asked for.
+//
+// An endless input is refused: the parsers bound the number of words, and the scanner the bytes
+// between them.
+class Scanner {
+ public:
+  Scanner(const ByteSource& source, std::string name);
+  Scanner(const Scanner&) = delete;
+  Scanner& operator=(const Scanner&) = delete;
+
+  // Goes to the first word of the next line that has one. Returns false at the end of the text.
+  bool next_line();
+
+  // Takes the next word of this line; empty where there is no more.
+  std::string_view word() {
+    if (!find_word()) return {};
+    const char* begin = next_;
+    const char* end = begin;
+    while (!is_space(*end)) ++end;
+    next_ = end;
+    ++words_;
+    return {begin, static_cast<std::size_t>(end - begin)};
+  }
+
+  // The same, but leaves it to be taken.
+  std::string_view peek();
+
+  // Takes the next word, on this line or a later one; empty at the end of the text.
+  std::string_view word_on_any_line();
+
+  // Keeps the text from here on, until rewind() comes back to it.
+  void mark();
+  void rewind();
+
+  std::int64_t line() const { return line_; }
+
+  // Each converts a word, or refuses it as the `what` of this line. An empty word is a missing one.
+  Index index(std::string_view word, const char* what, Index count) const;
+  std::int64_t count(std::string_view word, const char* what, std::int64_t limit) const;
+  double finite(std::string_view word, const char* what, double max_magnitude) const;
+  double cost(std::string_view word) const;
+
+  // "name, line N: ".
+  std::string place(std::int64_t line) const;
+  [[noreturn]] void fail(const std::string& cause) const;
+
+  // Refuses a problem that takes this much memory to read, where the machine has less.
+  void require_memory(double bytes) const;
+
+ private:
+  struct Mark {
+    std::size_t offset;
+    std::int64_t line;
+  };
+
+  // Space, tab, line feed, vertical tab, form feed, and the Ctrl-Z that ends some DOS files.
+  static bool is_space(char c) {
+    return static_cast<unsigned char>(c) <= ' ' &&
+           (c == ' ' || (c >= '\t' && c <= '\f') || c == '\x1a');
+  }
+
+  bool find_word() {
+    for (;; ++next_) {
+      if (next_ == end_ && !refill()) return false;
+      if (!is_space(*next_)) return *next_ != '#';
+      if (*next_ == '\n') return false;
+    }
+  }
+
+  bool refill();
+  void check_length() const;
+  double number(std::string_view word, const char* what) const;
+  double whole_number(std::string_view word, const char* what) const;
+
+  Decoder decoder_;
+  std::string name_;
+  std::string buffer_ = "\n";  // the end of a line 0, for next_line() to pass
+  // The text from next_ to end_ ends in a space, so no word in it is cut short.
+  const char* next_ = buffer_.data();
+  const char* end_ = next_ + 1;
+  bool finished_ = false;
+  std::optional<Mark> mark_;
+  std::int64_t line_ = 0;
+  std::int64_t bytes_ = 0;
+  std::int64_t words_ = 0;
+};
+
+// A word in quotes, shortened and in ASCII, for a message.
+std::string quote_word(std::string_view word);
+
+// Makes room for one more of the `claimed` items of a header. That number is trusted only once
+// many items have come, so a short file cannot take much memory, and a long one is copied little.
+template <class T>
+void make_room(std::vector<T>& items, std::int64_t claimed) {
+  constexpr std::size_t kItemsBeforeTrust = std::size_t{1} << 16U;
+  if (items.size() == kItemsBeforeTrust) items.reserve(static_cast<std::size_t>(claimed));
+}
+
+}  // namespace dualmatch::io

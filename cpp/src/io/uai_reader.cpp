@@ -1,0 +1,203 @@
+// The UAI format of graphical models. A variable becomes a node that must be matched, each of its
+// states a label of its own, and a table entry p the cost -ln p.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "dualmatch/limits.hpp"
+#include "io/formats.hpp"
+#include "io/numbers.hpp"
+
+namespace dualmatch::io {
+namespace {
+
+constexpr int kMaxOrder = 3;
+constexpr std::int64_t kMaxFactors = 100'000'000;
+constexpr double kMaxTableEntry = 1e308;
+
+struct Scope {
+  int order = 0;
+  std::array<Index, kMaxOrder> variables{};
+};
+
+// Assignment k is that of label k, so one number serves for both.
+using Labels = std::array<Index, kMaxOrder>;
+
+class UaiReader {
+ public:
+  explicit UaiReader(Scanner& text) : text_(text) {}
+
+  ProblemFile read() {
+    text_.word();  // MARKOV and BAYES differ only in what their tables sum to
+    read_variables();
+    read_scopes();
+    std::vector<Index> states = list_assignments();
+    for (std::size_t factor = 0; factor < scopes_.size(); ++factor) read_table(factor);
+    if (const std::string_view extra = text_.word_on_any_line(); !extra.empty()) {
+      text_.fail(quote_word(extra) + " follows the table of the last factor");
+    }
+    return {Problem(std::move(data_)), {}, {}, std::move(states)};
+  }
+
+ private:
+  std::string_view take(const char* what) {
+    const std::string_view word = text_.word_on_any_line();
+    if (word.empty())
+      text_.fail(std::string("the file ends where a ") + what + " is due; is it truncated?");
+    return word;
+  }
+
+  std::int64_t take_count(const char* what, std::int64_t limit) {
+    return text_.count(take(what), what, limit);
+  }
+
+  void check_total(const char* what, double total, std::int64_t limit) const {
+    if (total <= static_cast<double>(limit)) return;
+    throw LimitError(text_.place(text_.line()) + "the model has too many " + what +
+                     "; the limit is " + std::to_string(limit));
+  }
+
+  void read_variables() {
+    data_.n_nodes = static_cast<Index>(take_count("number of variables", kMaxNodes));
+    for (Index variable = 0; variable < data_.n_nodes; ++variable) {
+      const auto states = static_cast<Index>(take_count("number of states", kMaxNodes));
+      if (states == 0) text_.fail("variable " + std::to_string(variable) + " has no states");
+      data_.n_labels += states;
+      check_total("states", data_.n_labels, kMaxNodes);
+      first_label_.push_back(data_.n_labels);
+    }
+  }
+
+  void read_scopes() {
+    const std::int64_t n_factors = take_count("number of factors", kMaxFactors);
+    const double bytes = kBytesPerNode * (data_.n_nodes + data_.n_labels) +
+                         kBytesPerAssignment * data_.n_labels +
+                         sizeof(Scope) * static_cast<double>(n_factors);
+    text_.require_memory(bytes);
+    for (std::int64_t factor = 0; factor < n_factors; ++factor) {
+      make_room(scopes_, n_factors);
+      const Scope& scope = scopes_.emplace_back(read_scope(factor));
+      entries_[scope.order] += table_size(scope);
+      check_total("table entries", entries_[scope.order], kMaxTerms);
+    }
+    text_.require_memory(bytes + kBytesPerTerm * (entries_[2] + entries_[3]));
+  }
+
+  Scope read_scope(std::int64_t factor) {
+    const std::int64_t order = take_count("number of variables of a factor", kMaxNodes);
+    if (order > kMaxOrder) {
+      text_.fail("factor " + std::to_string(factor) + " has " + std::to_string(order) +
+                 " variables; factors of more than three are not supported");
+    }
+    Scope scope;
+    for (; scope.order < order; ++scope.order) {
+      const Index variable = text_.index(take("variable"), "variable", data_.n_nodes);
+      if (std::count(scope.variables.begin(), scope.variables.begin() + scope.order, variable) >
+          0) {
+        text_.fail("factor " + std::to_string(factor) + " lists variable " +
+                   std::to_string(variable) + " twice");
+      }
+      scope.variables[scope.order] = variable;
+    }
+    return scope;
+  }
+
+  Index n_states(Index variable) const {
+    return first_label_[variable + 1] - first_label_[variable];
+  }
+
+  // A double, since the product may overflow an integer.
+  double table_size(const Scope& scope) const {
+    double size = 1.0;
+    for (int k = 0; k < scope.order; ++k) size *= n_states(scope.variables[k]);
+    return size;
+  }
+
+  // Returns each label's state.
+  std::vector<Index> list_assignments() {
+    std::vector<Index> states;
+    for (Index variable = 0; variable < data_.n_nodes; ++variable) {
+      for (Index state = 0; state < n_states(variable); ++state) {
+        data_.assignments.push_back({variable, first_label_[variable] + state});
+        states.push_back(state);
+      }
+    }
+    data_.unary.assign(data_.n_labels, 0.0);
+    data_.unassigned.assign(data_.n_nodes, kInfinity);
+    return states;
+  }
+
+  void read_table(std::size_t factor) {
+    const Scope& scope = scopes_[factor];
+    const auto size = static_cast<std::int64_t>(table_size(scope));
+    const std::int64_t stated = take_count("table size", kMaxTerms);
+    if (stated != size) {
+      text_.fail("the table of factor " + std::to_string(factor) + " is said to have " +
+                 std::to_string(stated) + " entries, and its variables' states make " +
+                 std::to_string(size));
+    }
+    Labels labels{};
+    for (int k = 0; k < scope.order; ++k) labels[k] = first_label_[scope.variables[k]];
+    for (std::int64_t entry = 0; entry < size; ++entry) {
+      if (const double cost = take_cost(); cost != 0.0) add_term(scope.order, labels, cost);
+      advance(scope, labels);
+    }
+  }
+
+  // To the next entry of a table: the last variable changes fastest.
+  void advance(const Scope& scope, Labels& labels) const {
+    for (int k = scope.order - 1; k >= 0; --k) {
+      if (++labels[k] < first_label_[scope.variables[k] + 1]) return;
+      labels[k] = first_label_[scope.variables[k]];
+    }
+  }
+
+  double take_cost() {
+    const std::string_view word = take("table entry");
+    const double value = text_.finite(word, "table entry", kMaxTableEntry);
+    if (value < 0.0) {
+      text_.fail("the table entry " + quote_word(word) +
+                 " is negative; entries are probabilities or weights, not their logarithms");
+    }
+    if (value == 0.0 && word.find_first_of("123456789") < word.find_first_of("eE")) {
+      text_.fail("the table entry " + quote_word(word) +
+                 " is too small to tell from 0, which forbids");
+    }
+    return -std::log(value);
+  }
+
+  void add_term(int order, const Labels& labels, double cost) {
+    const auto [a, b, c] = labels;
+    if (order == 0) {
+      if (cost == kInfinity)
+        text_.fail("a factor without variables is 0, which forbids everything");
+      data_.offset += cost;
+    } else if (order == 1) {
+      data_.unary[a] += cost;
+    } else if (order == 2) {
+      make_room(data_.pairs, static_cast<std::int64_t>(entries_[2]));
+      data_.pairs.push_back({a, b, cost});
+    } else {
+      make_room(data_.triples, static_cast<std::int64_t>(entries_[3]));
+      data_.triples.push_back({a, b, c, cost});
+    }
+  }
+
+  Scanner& text_;
+  std::vector<Index> first_label_ = {0};  // of each variable, and one past the last
+  std::vector<Scope> scopes_;
+  std::array<double, kMaxOrder + 1> entries_{};  // in all the tables of each order
+  ProblemData data_;
+};
+
+}  // namespace
+
+bool begins_uai(std::string_view first_word) {
+  return equals_ignoring_case(first_word, "markov") || equals_ignoring_case(first_word, "bayes");
+}
+
+ProblemFile read_uai(Scanner& text) { return UaiReader(text).read(); }
+
+}  // namespace dualmatch::io

@@ -1,0 +1,95 @@
+"""Problems from and to files. The core parses and prints; streams and compression are here."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from typing import IO, Any
+
+from . import _core
+from ._convert import Floats, Indices
+from ._files import FilePath, compressing, read_pieces, replacing
+from ._problem import Problem, Side
+
+
+def read(source: FilePath | IO[bytes] | IO[str]) -> Problem:
+    """Reads a dd, QAPLIB or UAI file, plain or packed with gzip, bzip2 or xz.
+
+    The format, the compression and the encoding are taken from the content. For a UAI file,
+    ``result.mapping`` gives each variable's state.
+
+    Args:
+        source: A path, "-" for standard input, or an open file, which is left open.
+
+    Raises:
+        ValueError: On a malformed file, or one past the limits of size. The message names the file
+            and the line.
+        OSError: Where the file cannot be opened or read.
+    """
+    if source == "-" or source is sys.stdin:
+        return _read_stream(getattr(sys.stdin, "buffer", sys.stdin))
+    if isinstance(source, str | bytes | os.PathLike):
+        with open(source, "rb") as file:
+            return _read_stream(file)
+    if not hasattr(source, "read"):
+        raise TypeError(f"source must be a path or an open file, not {type(source).__name__}")
+    return _read_stream(source)
+
+
+def write(problem: Problem, target: FilePath | IO[bytes] | IO[str]) -> None:
+    """Writes a dd file, from which `read` gets exactly this problem.
+
+    Positions in the plane and neighbours are kept. A failed write leaves an existing file whole.
+
+    Args:
+        problem: What to write.
+        target: A path, packed if it ends in .gz, .bz2 or .xz; "-" for standard output; or an open
+            file, which is left open.
+
+    Raises:
+        ValueError: On what dd cannot hold: triples, an offset, or costs of unassigned nodes and
+            unused labels other than 0.
+    """
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a Problem, not {type(problem).__name__}")
+    if target == "-":
+        _write_stream(problem, sys.stdout)
+    elif isinstance(target, str | bytes | os.PathLike):
+        path = os.fsdecode(target)
+        with replacing(path) as file, compressing(file, path) as stream:
+            _write_stream(problem, stream)
+    elif hasattr(target, "write"):
+        _write_stream(problem, target)
+    else:
+        raise TypeError(f"target must be a path or an open file, not {type(target).__name__}")
+
+
+def _read_stream(stream: IO[Any]) -> Problem:
+    name = _name_of(stream)
+    pieces = read_pieces(stream, name)
+    core, nodes, labels, states = _core.read(lambda: next(pieces, b""), name)
+    names = tuple(states.tolist()) or None
+    return Problem._wrap(core, Side(*nodes), Side(*labels, names=names))
+
+
+def _name_of(stream: IO[Any]) -> str:
+    name = getattr(stream, "name", None)
+    if not name or not isinstance(name, str | bytes | os.PathLike):
+        return "<stream>"
+    return os.fsdecode(name).encode(errors="backslashreplace").decode()
+
+
+def _write_stream(problem: Problem, stream: IO[Any]) -> None:
+    is_text = isinstance(stream, io.TextIOBase) or hasattr(stream, "encoding")
+    _core.write(
+        problem._explicit(),
+        lambda piece: stream.write(piece.decode() if is_text else piece),
+        _geometry(problem._nodes),
+        _geometry(problem._labels),
+    )
+
+
+def _geometry(side: Side) -> tuple[Floats | None, Indices | None]:
+    in_plane = side.positions is not None and side.positions.shape[1] == 2
+    return side.positions if in_plane else None, side.neighbors
