@@ -6,6 +6,7 @@
 
 #include "dualmatch/solve.hpp"
 #include "methods/auto.hpp"
+#include "methods/baselines/dd.hpp"
 
 namespace dualmatch {
 namespace {
@@ -14,6 +15,7 @@ constexpr std::int64_t kUnlimited = std::numeric_limits<std::int64_t>::max();
 
 constexpr std::array kMethods = {
     Method{"auto", solve_auto, kUnlimited, true},
+    Method{"dd", solve_dd, 1000, false},
 };
 
 }  // namespace
