@@ -28,7 +28,6 @@ enum class Record : std::uint8_t {
 };
 
 Record classify(std::string_view word) {
-  if (word == "e") return Record::kPair;  // nearly every line
   constexpr std::array<std::string_view, 8> kNames = {"e", "a", "p", "i0", "i1", "n0", "n1", "gm"};
   std::size_t k = 0;
   while (k < kNames.size() && !equals_ignoring_case(word, kNames[k])) ++k;
@@ -63,6 +62,7 @@ class DdReader {
  private:
   Record take_record_name() {
     const std::string_view word = text_.word();
+    if (word == "e") return Record::kPair;  // nearly every line
     const Record record = classify(word);
     if (record == Record::kSection) {
       text_.fail(
@@ -84,7 +84,7 @@ class DdReader {
 
   void read_header() {
     const auto count = [&](const char* what, std::int64_t limit) {
-      return static_cast<Index>(text_.count(text_.word(), what, limit));
+      return static_cast<Index>(text_.count(what, limit));
     };
     data_.n_nodes = count("number of nodes", kMaxNodes);
     data_.n_labels = count("number of labels", kMaxNodes);
@@ -118,29 +118,29 @@ class DdReader {
 
   void read_pair() {
     admit("e", data_.pairs, n_pairs_);
-    const Index a = take_index("assignment", n_assignments_);
-    const Index b = take_index("assignment", n_assignments_);
-    data_.pairs.push_back({a, b, text_.cost(text_.word())});
+    const Index a = text_.index("assignment", n_assignments_);
+    const Index b = text_.index("assignment", n_assignments_);
+    data_.pairs.push_back({a, b, text_.cost()});
     end_record();
   }
 
   void read_assignment() {
     admit("a", assignments_, n_assignments_);
-    const Index id = take_index("assignment", n_assignments_);
-    const Index node = take_index("node", data_.n_nodes);
-    const Index label = take_index("label", data_.n_labels);
-    assignments_.push_back({id, {node, label}, text_.cost(text_.word()), text_.line()});
+    const Index id = text_.index("assignment", n_assignments_);
+    const Index node = text_.index("node", data_.n_nodes);
+    const Index label = text_.index("label", data_.n_labels);
+    assignments_.push_back({id, {node, label}, text_.cost(), text_.line()});
     end_record();
   }
 
   void read_position(Geometry& side, const char* what, Index count) {
     constexpr double kNotKnown = std::numeric_limits<double>::quiet_NaN();
-    const Index i = take_index(what, count);
+    const Index i = text_.index(what, count);
     side.positions.resize(count, {kNotKnown, kNotKnown});
     if (!std::isnan(side.positions[i][0])) {
       text_.fail(what + (" " + std::to_string(i)) + " already has a position");
     }
-    for (double& x : side.positions[i]) x = text_.finite(text_.word(), "coordinate", kMaxCost);
+    for (double& x : side.positions[i]) x = text_.finite("coordinate", kMaxCost);
     end_record();
   }
 
@@ -149,16 +149,13 @@ class DdReader {
       throw LimitError(text_.place(text_.line()) + "too many records of neighbours; the limit is " +
                        std::to_string(kMaxNeighbors));
     }
-    const Index i = take_index(what, count);
-    side.neighbors.push_back({i, take_index(what, count)});
+    const Index i = text_.index(what, count);
+    side.neighbors.push_back({i, text_.index(what, count)});
     end_record();
   }
 
-  Index take_index(const char* what, Index count) { return text_.index(text_.word(), what, count); }
-
   void end_record() {
-    const std::string_view extra = text_.word();
-    if (!extra.empty()) text_.fail("the record has a field too many, " + quote_word(extra));
+    if (text_.find_word()) text_.fail("the record has a field too many, " + quote_word(text_.peek()));
   }
 
   template <class T>

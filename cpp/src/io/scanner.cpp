@@ -1,13 +1,10 @@
 #include "io/scanner.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <utility>
 
-#include "io/numbers.hpp"
 #include "model/memory.hpp"
-#include "model/validate.hpp"
 
 namespace dualmatch::io {
 namespace {
@@ -49,24 +46,13 @@ Scanner::Scanner(const ByteSource& source, std::string name)
 bool Scanner::next_line() {
   std::int64_t line = line_;
   do {
-    while ((next_ = std::find(next_, end_, '\n')) == end_) {
-      if (!refill()) return false;
-    }
-    ++next_;
+    do {
+      if (next_ == end_ && !refill()) return false;
+    } while (*next_++ != '\n');
     ++line;
   } while (!find_word() || begins_comment(*next_));
   line_ = line;  // at the end of the text, errors name its last line of data
   return true;
-}
-
-std::string_view Scanner::peek() {
-  const std::string_view next = word();
-  next_ -= next.size();
-  return next;
-}
-
-std::string_view Scanner::word_on_any_line() {
-  return find_word() || next_line() ? word() : std::string_view();
 }
 
 void Scanner::mark() { mark_ = {static_cast<std::size_t>(next_ - buffer_.data()), line_}; }
@@ -104,52 +90,37 @@ void Scanner::check_length() const {
                                          : "the file goes on for over " + limit + " without data"));
 }
 
-double Scanner::number(std::string_view word, const char* what) const {
-  if (const std::optional<double> value = parse_real(word)) return *value;
-  if (word.empty()) fail(std::string("the ") + what + " is missing");
-  fail(std::string("the ") + what + " " + quote_word(word) + " is not a number" +
-       why_no_number(word));
+double Scanner::any_number(const char* what) {
+  if (const std::optional<double> value = parse_real(word())) return *value;
+  if (last_word_.empty()) fail(std::string("the ") + what + " is missing");
+  fail(describe(what) + " is not a number" + why_no_number(last_word_));
 }
 
-double Scanner::whole_number(std::string_view word, const char* what) const {
-  const double value = number(word, what);
-  if (!std::isfinite(value) || value != std::floor(value)) {
-    fail(std::string("the ") + what + " " + quote_word(word) + " is not a whole number");
-  }
-  return value;
+void Scanner::check_whole(const char* what, double value) const {
+  if (!std::isfinite(value) || value != std::floor(value)) fail(describe(what) + " is not a whole number");
 }
 
-Index Scanner::index(std::string_view word, const char* what, Index count) const {
-  Index plain = 0;
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), plain);
-  const bool is_plain = error == std::errc() && end == word.data() + word.size();
-  const double value = is_plain ? plain : whole_number(word, what);
-  if (value < 0 || value >= count) {
-    fail(std::string("the ") + what + " " + quote_word(word) +
-         " is out of range; the header gives " + std::to_string(count) + ", numbered from 0");
-  }
-  return static_cast<Index>(value);
+void Scanner::refuse_index(const char* what, double value, Index count) const {
+  check_whole(what, value);
+  fail(describe(what) + " is out of range; the header gives " + std::to_string(count) + ", numbered from 0");
 }
 
-std::int64_t Scanner::count(std::string_view word, const char* what, std::int64_t limit) const {
-  const double value = whole_number(word, what);
-  if (value >= 0 && value <= static_cast<double>(limit)) return static_cast<std::int64_t>(value);
-  const std::string fact = std::string("the ") + what + " is " + quote_word(word);
-  if (value < 0) fail(fact + "; it must not be negative");
-  throw LimitError(place(line_) + fact + "; the limit is " + std::to_string(limit));
+std::int64_t Scanner::count(const char* what, std::int64_t limit) {
+  const double value = number(what);
+  check_whole(what, value);
+  if (value < 0) fail(describe(what) + " is negative");
+  if (value <= static_cast<double>(limit)) return static_cast<std::int64_t>(value);
+  throw LimitError(place(line_) + describe(what) + " is too large; the limit is " + std::to_string(limit));
 }
 
-double Scanner::finite(std::string_view word, const char* what, double max_magnitude) const {
-  const double value = number(word, what);
+double Scanner::finite(const char* what, double max_magnitude) {
+  const double value = number(what);
   if (std::abs(value) <= max_magnitude) return value;
-  fail(std::string("the ") + what + " is " + quote_word(word) +
-       "; it must be a finite number of magnitude at most " + quote(max_magnitude));
+  fail(describe(what) + " must be a finite number of magnitude at most " + quote(max_magnitude));
 }
 
-double Scanner::cost(std::string_view word) const {
-  const double value = number(word, "cost");
-  if (!is_cost(value)) refuse_cost(place(line_) + "the cost " + quote_word(word), value);
-  return value;
+std::string Scanner::describe(const char* what) const {
+  return std::string("the ") + what + " " + quote_word(last_word_);
 }
 
 std::string Scanner::place(std::int64_t line) const {

@@ -10,6 +10,8 @@
 
 #include "dualmatch/io.hpp"
 #include "io/decoder.hpp"
+#include "io/numbers.hpp"
+#include "model/validate.hpp"
 
 namespace dualmatch::io {
 
@@ -27,22 +29,31 @@ class Scanner {
   // Goes to the first word of the next line that has one. Returns false at the end of the text.
   bool next_line();
 
-  // Takes the next word of this line; empty where there is no more.
-  std::string_view word() {
-    if (!find_word()) return {};
-    const char* begin = next_;
-    const char* end = begin;
-    while (!is_space(*end)) ++end;
-    next_ = end;
-    ++words_;
-    return {begin, static_cast<std::size_t>(end - begin)};
+  // Goes to the next word of this line. Returns false where there is no more.
+  bool find_word() {
+    for (;; ++next_) {
+      if (next_ == end_ && !refill()) return false;
+      if (!is_space(*next_)) return *next_ != '#';
+      if (*next_ == '\n') return false;
+    }
   }
 
-  // The same, but leaves it to be taken.
-  std::string_view peek();
+  // Goes to the next word, on this line or a later one. Returns false at the end of the text.
+  bool find_word_on_any_line() { return find_word() || next_line(); }
 
-  // Takes the next word, on this line or a later one; empty at the end of the text.
-  std::string_view word_on_any_line();
+  // The next word of this line; empty where there is no more.
+  std::string_view peek() {
+    if (!find_word()) return {};
+    const char* end = next_;
+    while (!is_space(*end)) ++end;
+    return {next_, static_cast<std::size_t>(end - next_)};
+  }
+
+  // The same, and takes it.
+  std::string_view word() { return take(peek().size()); }
+
+  // The word that was taken last.
+  std::string_view last_word() const { return last_word_; }
 
   // Keeps the text from here on, until rewind() comes back to it.
   void mark();
@@ -50,11 +61,23 @@ class Scanner {
 
   std::int64_t line() const { return line_; }
 
-  // Each converts a word, or refuses it as the `what` of this line. An empty word is a missing one.
-  Index index(std::string_view word, const char* what, Index count) const;
-  std::int64_t count(std::string_view word, const char* what, std::int64_t limit) const;
-  double finite(std::string_view word, const char* what, double max_magnitude) const;
-  double cost(std::string_view word) const;
+  // Each takes the next word of this line, or refuses it by the name `what`.
+  std::int64_t count(const char* what, std::int64_t limit);
+  double finite(const char* what, double max_magnitude);
+
+  Index index(const char* what, Index count) {
+    const double value = number(what);
+    if (value >= 0 && value < count && static_cast<Index>(value) == value) {
+      return static_cast<Index>(value);
+    }
+    refuse_index(what, value, count);
+  }
+
+  double cost() {
+    const double value = number("cost");
+    if (!is_cost(value)) refuse_cost(place(line_) + describe("cost"), value);
+    return value;
+  }
 
   // "name, line N: ".
   std::string place(std::int64_t line) const;
@@ -75,18 +98,27 @@ class Scanner {
            (c == ' ' || (c >= '\t' && c <= '\f') || c == '\x1a');
   }
 
-  bool find_word() {
-    for (;; ++next_) {
-      if (next_ == end_ && !refill()) return false;
-      if (!is_space(*next_)) return *next_ != '#';
-      if (*next_ == '\n') return false;
-    }
+  std::string_view take(std::size_t length) {
+    last_word_ = {next_, length};
+    next_ += length;
+    ++words_;
+    return last_word_;
   }
 
+  double number(const char* what) {
+    double value = 0.0;
+    const char* end = find_word() ? scan_short_decimal(next_, value) : nullptr;
+    if (end == nullptr || !is_space(*end)) return any_number(what);
+    take(static_cast<std::size_t>(end - next_));
+    return value;
+  }
+
+  double any_number(const char* what);
+  void check_whole(const char* what, double value) const;
+  [[noreturn]] void refuse_index(const char* what, double value, Index count) const;
+  std::string describe(const char* what) const;  // "the <what> '<last word>'"
   bool refill();
   void check_length() const;
-  double number(std::string_view word, const char* what) const;
-  double whole_number(std::string_view word, const char* what) const;
 
   Decoder decoder_;
   std::string name_;
@@ -94,6 +126,7 @@ class Scanner {
   // The text from next_ to end_ ends in a space, so no word in it is cut short.
   const char* next_ = buffer_.data();
   const char* end_ = next_ + 1;
+  std::string_view last_word_;
   bool finished_ = false;
   std::optional<Mark> mark_;
   std::int64_t line_ = 0;

@@ -35,22 +35,21 @@ class UaiReader {
     read_scopes();
     std::vector<Index> states = list_assignments();
     for (std::size_t factor = 0; factor < scopes_.size(); ++factor) read_table(factor);
-    if (const std::string_view extra = text_.word_on_any_line(); !extra.empty()) {
-      text_.fail(quote_word(extra) + " follows the table of the last factor");
+    if (text_.find_word_on_any_line()) {
+      text_.fail(quote_word(text_.peek()) + " follows the table of the last factor");
     }
     return {Problem(std::move(data_)), {}, {}, std::move(states)};
   }
 
  private:
-  std::string_view take(const char* what) {
-    const std::string_view word = text_.word_on_any_line();
-    if (word.empty())
-      text_.fail(std::string("the file ends where a ") + what + " is due; is it truncated?");
-    return word;
+  void find(const char* what) {
+    if (text_.find_word_on_any_line()) return;
+    text_.fail(std::string("the file ends where a ") + what + " is due; is it truncated?");
   }
 
   std::int64_t take_count(const char* what, std::int64_t limit) {
-    return text_.count(take(what), what, limit);
+    find(what);
+    return text_.count(what, limit);
   }
 
   void check_total(const char* what, double total, std::int64_t limit) const {
@@ -93,7 +92,8 @@ class UaiReader {
     }
     Scope scope;
     for (; scope.order < order; ++scope.order) {
-      const Index variable = text_.index(take("variable"), "variable", data_.n_nodes);
+      find("variable");
+      const Index variable = text_.index("variable", data_.n_nodes);
       if (std::count(scope.variables.begin(), scope.variables.begin() + scope.order, variable) >
           0) {
         text_.fail("factor " + std::to_string(factor) + " lists variable " +
@@ -155,8 +155,9 @@ class UaiReader {
   }
 
   double take_cost() {
-    const std::string_view word = take("table entry");
-    const double value = text_.finite(word, "table entry", kMaxTableEntry);
+    find("table entry");
+    const double value = text_.finite("table entry", kMaxTableEntry);
+    const std::string_view word = text_.last_word();
     if (value < 0.0) {
       text_.fail("the table entry " + quote_word(word) +
                  " is negative; entries are probabilities or weights, not their logarithms");
