@@ -36,7 +36,11 @@ Geometry to_geometry(const py::tuple& side) {
   return {from_table<double>(side[0]), from_table<Index>(side[1])};
 }
 
-// Both callbacks run Python code, which is when Ctrl-C raises.
+void raise_signals() {
+  const py::gil_scoped_acquire acquire;
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+}
+
 py::tuple read_pieces(const py::function& next_piece, const std::string& name) {
   py::bytes piece;
   const auto source = [&] {
@@ -46,7 +50,7 @@ py::tuple read_pieces(const py::function& next_piece, const std::string& name) {
   };
   ProblemFile file = [&] {
     const py::gil_scoped_release release;
-    return read(source, name);
+    return read(source, name, raise_signals);
   }();
   const auto hand_over = [](auto& problem) { return py::cast(std::move(problem)); };
   return py::make_tuple(std::visit(hand_over, file.problem), from_geometry(file.nodes),

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 #include "dualmatch/types.hpp"
@@ -44,6 +45,8 @@ struct ProblemData {
   double offset = 0.0;
 };
 
+class Pacer;
+
 // A checked, immutable problem in canonical form:
 // - assignments are numbered in order of node, then label;
 // - repeated terms are added up, and a term that repeats an assignment is lowered in order;
@@ -51,8 +54,9 @@ struct ProblemData {
 class Problem {
  public:
   // Throws InputError, naming the entry, on NaN, -infinity, an index out of range or a repeated
-  // (node, label); and LimitError past the sizes in limits.hpp.
-  explicit Problem(ProblemData data);
+  // (node, label); and LimitError past the sizes in limits.hpp. `poll` is called about every
+  // 20 ms, and may throw to end a long construction.
+  explicit Problem(ProblemData data, const std::function<void()>& poll = {});
 
   Index n_nodes() const { return static_cast<Index>(unassigned_.size()); }
   Index n_labels() const { return static_cast<Index>(unused_.size()); }
@@ -101,7 +105,7 @@ class Problem {
   Problem() = default;
 
   void index_assignments();
-  void store_pairs(const std::vector<PairTerm>& pairs);
+  void store_pairs(const std::vector<PairTerm>& pairs, Pacer& pacer);
 
   template <class T>
   Span<const T> row(const std::vector<T>& values, Index a) const {

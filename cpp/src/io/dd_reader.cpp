@@ -45,7 +45,7 @@ class DdReader {
  public:
   explicit DdReader(Scanner& text) : text_(text) {}
 
-  ProblemFile read() {
+  ProblemFile read(const std::function<void()>& poll) {
     text_.mark();
     find_header();
     read_header();
@@ -56,7 +56,7 @@ class DdReader {
     check_complete("a", assignments_.size(), n_assignments_);
     check_complete("e", data_.pairs.size(), n_pairs_);
     store_assignments();
-    return {Problem(std::move(data_)), std::move(nodes_), std::move(labels_), {}};
+    return {Problem(std::move(data_), poll), std::move(nodes_), std::move(labels_), {}};
   }
 
  private:
@@ -155,7 +155,8 @@ class DdReader {
   }
 
   void end_record() {
-    if (text_.find_word()) text_.fail("the record has a field too many, " + quote_word(text_.peek()));
+    if (text_.find_word())
+      text_.fail("the record has a field too many, " + quote_word(text_.peek()));
   }
 
   template <class T>
@@ -219,6 +220,8 @@ class DdReader {
 
 bool begins_dd(std::string_view first_word) { return classify(first_word) != Record::kUnknown; }
 
-ProblemFile read_dd(Scanner& text) { return DdReader(text).read(); }
+ProblemFile read_dd(Scanner& text, const std::function<void()>& poll) {
+  return DdReader(text).read(poll);
+}
 
 }  // namespace dualmatch::io

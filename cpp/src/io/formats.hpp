@@ -1,6 +1,7 @@
 // The parsers. Each starts at the first word of the text and reads to its end.
 #pragma once
 
+#include <functional>
 #include <string_view>
 
 #include "dualmatch/io.hpp"
@@ -14,12 +15,12 @@ inline constexpr double kBytesPerAssignment = 80;
 inline constexpr double kBytesPerTerm = 48;
 
 bool begins_dd(std::string_view first_word);
-ProblemFile read_dd(Scanner& text);
+ProblemFile read_dd(Scanner& text, const std::function<void()>& poll);
 
 bool begins_qaplib(std::string_view first_word);
 ProblemFile read_qaplib(Scanner& text);
 
 bool begins_uai(std::string_view first_word);
-ProblemFile read_uai(Scanner& text);
+ProblemFile read_uai(Scanner& text, const std::function<void()>& poll);
 
 }  // namespace dualmatch::io

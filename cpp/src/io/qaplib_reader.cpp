@@ -47,8 +47,9 @@ ProblemFile read_qaplib(Scanner& text) {
   data.a = read_matrix(text, "A", size, finish_first_line(text));
   data.b = read_matrix(text, "B", size, {});
   if (text.find_word_on_any_line()) {
-    text.fail(quote_word(text.peek()) + " follows the end of matrix B; a QAPLIB file holds n, here " +
-              std::to_string(size) + ", then two n x n matrices");
+    text.fail(quote_word(text.peek()) +
+              " follows the end of matrix B; a QAPLIB file holds n, here " + std::to_string(size) +
+              ", then two n x n matrices");
   }
   return {MatrixProblem(std::move(data)), {}, {}, {}};
 }

@@ -97,12 +97,14 @@ double Scanner::any_number(const char* what) {
 }
 
 void Scanner::check_whole(const char* what, double value) const {
-  if (!std::isfinite(value) || value != std::floor(value)) fail(describe(what) + " is not a whole number");
+  if (!std::isfinite(value) || value != std::floor(value))
+    fail(describe(what) + " is not a whole number");
 }
 
 void Scanner::refuse_index(const char* what, double value, Index count) const {
   check_whole(what, value);
-  fail(describe(what) + " is out of range; the header gives " + std::to_string(count) + ", numbered from 0");
+  fail(describe(what) + " is out of range; the header gives " + std::to_string(count) +
+       ", numbered from 0");
 }
 
 std::int64_t Scanner::count(const char* what, std::int64_t limit) {
@@ -110,7 +112,8 @@ std::int64_t Scanner::count(const char* what, std::int64_t limit) {
   check_whole(what, value);
   if (value < 0) fail(describe(what) + " is negative");
   if (value <= static_cast<double>(limit)) return static_cast<std::int64_t>(value);
-  throw LimitError(place(line_) + describe(what) + " is too large; the limit is " + std::to_string(limit));
+  throw LimitError(place(line_) + describe(what) + " is too large; the limit is " +
+                   std::to_string(limit));
 }
 
 double Scanner::finite(const char* what, double max_magnitude) {

@@ -29,7 +29,7 @@ class UaiReader {
  public:
   explicit UaiReader(Scanner& text) : text_(text) {}
 
-  ProblemFile read() {
+  ProblemFile read(const std::function<void()>& poll) {
     text_.word();  // MARKOV and BAYES differ only in what their tables sum to
     read_variables();
     read_scopes();
@@ -38,7 +38,7 @@ class UaiReader {
     if (text_.find_word_on_any_line()) {
       text_.fail(quote_word(text_.peek()) + " follows the table of the last factor");
     }
-    return {Problem(std::move(data_)), {}, {}, std::move(states)};
+    return {Problem(std::move(data_), poll), {}, {}, std::move(states)};
   }
 
  private:
@@ -199,6 +199,8 @@ bool begins_uai(std::string_view first_word) {
   return equals_ignoring_case(first_word, "markov") || equals_ignoring_case(first_word, "bayes");
 }
 
-ProblemFile read_uai(Scanner& text) { return UaiReader(text).read(); }
+ProblemFile read_uai(Scanner& text, const std::function<void()>& poll) {
+  return UaiReader(text).read(poll);
+}
 
 }  // namespace dualmatch::io

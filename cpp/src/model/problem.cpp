@@ -19,7 +19,7 @@ bool conflict(const Assignment& a, const Assignment& b) {
 }
 
 // Puts the assignments in order of node, then label, and renumbers the terms to match.
-void sort_assignments(ProblemData& data) {
+void sort_assignments(ProblemData& data, Pacer& pacer) {
   const auto less = [](const Assignment& a, const Assignment& b) {
     return std::tie(a.node, a.label) < std::tie(b.node, b.label);
   };
@@ -29,8 +29,10 @@ void sort_assignments(ProblemData& data) {
 
   std::vector<Index> order(given.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](Index a, Index b) { return less(given[a], given[b]); });
+  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) {
+    pacer.advance(1);
+    return less(given[a], given[b]);
+  });
   std::vector<Index> rank(given.size());
   std::vector<Assignment> assignments(given.size());
   std::vector<double> unary(given.size());
@@ -54,10 +56,11 @@ void sort_assignments(ProblemData& data) {
 }
 
 // Leaves the canonical triples; those that repeat an assignment join the pairs.
-void canonicalize_triples(ProblemData& data) {
+void canonicalize_triples(ProblemData& data, Pacer& pacer) {
   const std::vector<Assignment>& all = data.assignments;
   std::size_t kept = 0;
   for (const TripleTerm& term : data.triples) {
+    pacer.advance(1);
     std::array<Index, 3> ends = {term.a, term.b, term.c};
     std::sort(ends.begin(), ends.end());
     const auto [a, b, c] = ends;
@@ -69,13 +72,14 @@ void canonicalize_triples(ProblemData& data) {
     }
   }
   data.triples.resize(kept);
-  merge_triples(data.triples);
+  merge_triples(data.triples, pacer);
 }
 
 // Leaves each pair once, with a < b, in lexicographic order.
-void canonicalize_pairs(ProblemData& data) {
+void canonicalize_pairs(ProblemData& data, Pacer& pacer) {
   std::size_t kept = 0;
   for (const PairTerm& term : data.pairs) {
+    pacer.advance(1);
     if (term.a == term.b) {
       data.unary[term.a] += term.cost;
     } else if (!conflict(data.assignments[term.a], data.assignments[term.b])) {
@@ -83,19 +87,24 @@ void canonicalize_pairs(ProblemData& data) {
     }
   }
   data.pairs.resize(kept);
-  merge_pairs(data.pairs, data.assignments.size());
+  merge_pairs(data.pairs, data.assignments.size(), pacer);
 }
 
 }  // namespace
 
-Problem::Problem(ProblemData data) {
+Problem::Problem(ProblemData data, const std::function<void()>& poll) {
+  Deadline deadline(kInfinity, [&] {
+    if (poll) poll();
+    return false;
+  });
+  Pacer pacer(deadline);
   check_data(data);
   data.unary.resize(data.assignments.size());
   data.unassigned.resize(data.n_nodes);
   data.unused.resize(data.n_labels);
-  sort_assignments(data);
-  canonicalize_triples(data);
-  canonicalize_pairs(data);
+  sort_assignments(data, pacer);
+  canonicalize_triples(data, pacer);
+  canonicalize_pairs(data, pacer);
 
   assignments_ = std::move(data.assignments);
   unary_ = std::move(data.unary);
@@ -104,7 +113,7 @@ Problem::Problem(ProblemData data) {
   offset_ = data.offset;
   triples_ = std::move(data.triples);
   index_assignments();
-  store_pairs(data.pairs);
+  store_pairs(data.pairs, pacer);
 }
 
 void Problem::index_assignments() {
@@ -121,18 +130,20 @@ void Problem::index_assignments() {
   for (Index a = 0; a < n_assignments(); ++a) by_label_[next[label(a)]++] = a;
 }
 
-void Problem::store_pairs(const std::vector<PairTerm>& pairs) {
+void Problem::store_pairs(const std::vector<PairTerm>& pairs, Pacer& pacer) {
   partner_start_.assign(assignments_.size() + 1, 0);
   for (const PairTerm& term : pairs) {
+    pacer.advance(1);
     ++partner_start_[term.a + 1];
     ++partner_start_[term.b + 1];
   }
   std::partial_sum(partner_start_.begin(), partner_start_.end(), partner_start_.begin());
-  partners_.resize(2 * pairs.size());
-  partner_costs_.resize(2 * pairs.size());
+  grow(partners_, 2 * pairs.size(), pacer);
+  grow(partner_costs_, 2 * pairs.size(), pacer);
   std::vector<std::size_t> next = partner_start_;
   // Lexicographic input fills every row in ascending order.
   for (const PairTerm& term : pairs) {
+    pacer.advance(1);
     partners_[next[term.a]] = term.b;
     partner_costs_[next[term.a]++] = term.cost;
     partners_[next[term.b]] = term.a;

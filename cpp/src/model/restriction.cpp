@@ -140,7 +140,7 @@ void Restriction::keep_open(const Problem& whole, const std::vector<Choice>& cho
   }
   problem_.index_assignments();
   keep_pairs(whole, number, pacer);
-  keep_triples(whole, number, choices);
+  keep_triples(whole, number, choices, pacer);
 }
 
 void Restriction::keep_pairs(const Problem& whole, const std::vector<Index>& number, Pacer& pacer) {
@@ -171,7 +171,7 @@ void Restriction::keep_pairs(const Problem& whole, const std::vector<Index>& num
 }
 
 void Restriction::keep_triples(const Problem& whole, const std::vector<Index>& number,
-                               const std::vector<Choice>& choices) {
+                               const std::vector<Choice>& choices, Pacer& pacer) {
   std::vector<PairTerm> pairs;
   for (const TripleTerm& term : whole.triples()) {
     const Index a = number[term.a];
@@ -186,8 +186,8 @@ void Restriction::keep_triples(const Problem& whole, const std::vector<Index>& n
   if (pairs.empty()) return;
   const std::vector<PairTerm> own = problem_.data().pairs;
   pairs.insert(pairs.end(), own.begin(), own.end());
-  merge_pairs(pairs, assignments_.size(), Rounding::kDown);
-  problem_.store_pairs(pairs);
+  merge_pairs(pairs, assignments_.size(), pacer, Rounding::kDown);
+  problem_.store_pairs(pairs, pacer);
 }
 
 Matching Restriction::lift(const Matching& matching, Matching whole) const {

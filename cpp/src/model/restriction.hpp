@@ -54,7 +54,7 @@ class Restriction {
                  const std::vector<double>& unary, Pacer& pacer);
   void keep_pairs(const Problem& whole, const std::vector<Index>& number, Pacer& pacer);
   void keep_triples(const Problem& whole, const std::vector<Index>& number,
-                    const std::vector<Choice>& choices);
+                    const std::vector<Choice>& choices, Pacer& pacer);
 
   Problem problem_;
   std::vector<Index> assignments_;
