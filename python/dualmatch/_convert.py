@@ -27,10 +27,11 @@ def as_integer(name: str, value: Any, low: int, high: int) -> int:
 
 
 def as_number(name: str, value: Any) -> float:
-    if not isinstance(value, (float, numbers.Real)):
-        if np.ndim(value) != 0 or np.asarray(value).dtype.kind not in "iuf":
-            raise TypeError(f"{name} is {value!r}; it must be a real number")
-    return float(value)
+    if isinstance(value, (float, numbers.Real)) or (
+        np.ndim(value) == 0 and np.asarray(value).dtype.kind in "biuf"
+    ):
+        return float(value)
+    raise TypeError(f"{name} is {value!r}; it must be a real number")
 
 
 def refuse_where(name: str, array: NDArray[Any], wrong: NDArray[np.bool_], rule: str) -> None:
@@ -53,8 +54,8 @@ def check_shape(name: str, actual: tuple[int, ...], shape: Shape) -> None:
 
 def as_real_array(name: str, values: ArrayLike, shape: Shape | None = None) -> NDArray[Any]:
     """An array of booleans, integers or floats. It may share memory with `values`."""
-    if hasattr(values, "mask") and np.ma.is_masked(values):
-        refuse_where(name, np.ma.asarray(values), np.ma.getmaskarray(values), "it is masked")
+    if isinstance(values, np.ndarray) and hasattr(values, "mask"):  # spares the import of numpy.ma
+        refuse_where(name, values, np.ma.getmaskarray(values), "it is masked")
     try:
         array = np.asarray(values)
     except ValueError:
@@ -99,10 +100,9 @@ def as_indices(name: str, values: ArrayLike, shape: Shape) -> Indices:
     if array.dtype.kind == "f":
         array = array.astype(np.promote_types(array.dtype, np.float64), copy=False)
         refuse_where(name, array, array != np.floor(array), "an index must be an integer")
-    if array.size and not np.can_cast(array.dtype, np.int32):
-        if array.max() > MAX_INDEX or array.min() < -MAX_INDEX:
-            wrong = (array > MAX_INDEX) | (array < -MAX_INDEX)
-            refuse_where(name, array, wrong, "that index is out of range")
+    if array.size and max(float(array.max()), -float(array.min())) > MAX_INDEX:
+        overflows = np.abs(array.astype(np.float64)) > MAX_INDEX
+        refuse_where(name, array, overflows, "that index is out of range")
     return np.asarray(array, dtype=np.int32, order="C")
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import Any, NamedTuple, NoReturn
+from collections.abc import Callable, Hashable
+from typing import Any, Literal, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -84,6 +84,112 @@ class Problem:
             as_number("offset", offset),
         )
         self._hold(core, _UNKNOWN, _UNKNOWN)
+
+    @classmethod
+    def from_affinity(
+        cls,
+        K: Any,
+        n_nodes: int,
+        n_labels: int,
+        *,
+        unassigned: ArrayLike | None = None,
+        unused: ArrayLike | None = None,
+    ) -> Problem:
+        """Maximises the score ``vec(X)' K vec(X)``; a matching's cost is minus its score.
+
+        Args:
+            K: Dense or scipy.sparse, symmetric or not, indexed by ``label * n_nodes + node`` as in
+                pygmtools. A score of ``-inf`` forbids.
+            n_nodes: The rows of X.
+            n_labels: The columns of X.
+            unassigned: The cost of a node without a label.
+            unused: The cost of a label without a node. With neither given, the smaller side is
+                matched completely; with one, the other is 0.
+        """
+        from ._affinity import from_affinity
+
+        return from_affinity(K, n_nodes, n_labels, unassigned, unused)
+
+    @classmethod
+    def from_points(
+        cls,
+        P: ArrayLike,
+        Q: ArrayLike,
+        *,
+        descriptors: tuple[ArrayLike, ArrayLike] | None = None,
+        descriptor_weight: float = 1.0,
+        invariance: Literal["translation", "rigid", "similarity"] = "rigid",
+        tolerance: float | None = None,
+        edges: Literal["delaunay"] | int = "delaunay",
+        candidates: ArrayLike | None = None,
+        threshold: float = 0.0,
+    ) -> Problem:
+        """Matches the points P (nodes) to the points Q (labels) so that local shape is kept.
+
+        A point whose surroundings fit perfectly earns about 1, and any point may stay unmatched.
+        No setting depends on the unit of length. Needs scipy.
+
+        Args:
+            P: (n, 2) or (n, 3) coordinates.
+            Q: (m, 2) or (m, 3) coordinates.
+            descriptors: An (n, D) and an (m, D) array, compared by Euclidean distance.
+            descriptor_weight: What a match of equal descriptors earns.
+            invariance: How Q may differ from P, besides noise. "translation" compares edges as
+                vectors. "rigid" compares their lengths, and so allows rotation and reflection.
+                "similarity" compares the angles of triangles, and so allows scaling too; its
+                costs are of third order.
+            tolerance: The distortion at which a match earns nothing: a share of an edge's length
+                (by default 0.6 for "translation" and 0.3 for "rigid"), or radians (0.3).
+            edges: "delaunay", or the number of nearest neighbours to which each point is joined.
+            candidates: The (A, 2) allowed (node, label) pairs, or a number k for each point's k
+                nearest: by descriptor if there are any, else by position. By default all pairs
+                are allowed up to 250,000 of them, and past that k is 10.
+            threshold: What a point must earn to be matched. About 0.5 leaves outliers out.
+        """
+        from ._points import from_points
+
+        return from_points(
+            P,
+            Q,
+            descriptors,
+            descriptor_weight,
+            invariance,
+            tolerance,
+            edges,
+            candidates,
+            threshold,
+        )
+
+    @classmethod
+    def from_graphs(
+        cls,
+        G: Any,
+        H: Any,
+        *,
+        node_cost: Callable[[Any, Any], float] | None = None,
+        edge_cost: Callable[[Any, Any], float] | None = None,
+        weight: str | None = None,
+        unassigned: ArrayLike | None = None,
+        unused: ArrayLike | None = None,
+    ) -> Problem:
+        """Matches the nodes of the networkx graph G to those of H; `Result.mapping` names them.
+
+        By default each edge of G that lands on an edge of H costs -1, and any other edge 0.
+
+        Args:
+            G: A graph, directed or not. Self-loops count.
+            H: A graph of the same kind.
+            node_cost: The cost of matching two nodes, from their attribute dicts; inf forbids.
+            edge_cost: The cost of an edge that lands on an edge, from their attribute dicts.
+            weight: Instead of `edge_cost`, an edge attribute (1 where it is missing): the cost is
+                minus the product of the two weights.
+            unassigned: The cost of an unmatched node of G, a scalar or one for each, in G's order.
+            unused: The same for H. With neither given, the smaller graph is matched completely;
+                with one, the other is 0.
+        """
+        from ._graphs import from_graphs
+
+        return from_graphs(G, H, node_cost, edge_cost, weight, unassigned, unused)
 
     @classmethod
     def _wrap(cls, core: Any, nodes: Side = _UNKNOWN, labels: Side = _UNKNOWN) -> Problem:

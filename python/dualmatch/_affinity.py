@@ -1,0 +1,51 @@
+"""Problems from an affinity matrix, as in Lawler's form: maximise vec(X)' K vec(X)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._convert import (
+    Floats,
+    all_assignments,
+    as_floats,
+    as_integer,
+    as_left_out_costs,
+    as_real_array,
+    check_shape,
+)
+from ._problem import Problem
+
+
+def from_affinity(
+    K: Any, n_nodes: int, n_labels: int, unassigned: ArrayLike | None, unused: ArrayLike | None
+) -> Problem:
+    n_nodes = as_integer("n_nodes", n_nodes, 0, _core.MAX_NODES)
+    n_labels = as_integer("n_labels", n_labels, 0, _core.MAX_NODES)
+    pairs, scores = _entries(K, n_nodes * n_labels)
+    is_score = (np.abs(scores) <= _core.MAX_COST) | (scores == -np.inf)
+    if not is_score.all():
+        first = np.argmin(is_score)
+        raise ValueError(
+            f"K{pairs[first].tolist()} is {str(scores[first]).replace('nan', 'NaN')}; a score "
+            f"must be a number of magnitude {_core.MAX_COST:g} at most, or -inf to forbid"
+        )
+    unassigned, unused = as_left_out_costs(n_nodes, n_labels, unassigned, unused)
+    assignments = all_assignments(n_labels, n_nodes)[:, ::-1]  # vec stacks the columns of X
+    return Problem(
+        n_nodes, n_labels, assignments, None, pairs, -scores, unassigned=unassigned, unused=unused
+    )
+
+
+def _entries(K: Any, size: int) -> tuple[NDArray[Any], Floats]:
+    """The (row, column) and the value of each entry other than 0."""
+    if hasattr(K, "tocoo"):
+        check_shape("K", K.shape, (size, size))
+        sparse = K.tocoo()
+        return np.column_stack([sparse.row, sparse.col]), as_floats("K.data", sparse.data)
+    dense = as_real_array("K", K, (size, size))
+    rows, columns = np.divmod(np.flatnonzero(dense != 0), size)
+    return np.column_stack([rows, columns]), as_floats("K", dense[rows, columns])

@@ -1,0 +1,227 @@
+"""Problems from two point sets.
+
+A cell is an edge of P's graph, or a triangle of it. Where a matching takes a cell to neighbouring
+points of Q, it earns ``1 - (distortion / tolerance)**2`` if that is positive. So the costs are
+sparse rewards, and an outlier loses nothing. They are scaled so that a point whose cells all fit
+perfectly adds about 1 to the reward.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._convert import (
+    Floats,
+    all_assignments,
+    as_finite,
+    as_indices,
+    as_integer,
+    as_number,
+    as_points,
+    refuse_where,
+)
+from ._neighbors import Relation, Rows, as_edges, delaunay_edges, nearest, nearest_edges, triangles
+from ._problem import Problem, Side
+
+_MOST_WITHOUT_CANDIDATES = 250_000  # assignments
+_DEFAULT_CANDIDATES = 10
+# Noise and outliers change who is next to whom, so Q is searched more widely than P is joined.
+_SEARCHED_NEIGHBORS = 16
+_IMAGES_AT_ONCE = 1 << 19  # bounds the memory of the search
+
+
+def _norms(vectors: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("...k,...k", vectors, vectors)))
+
+
+def _vectors(corners: Floats) -> Floats:
+    return corners[:, 1] - corners[:, 0]
+
+
+def _lengths(corners: Floats) -> Floats:
+    return _norms(_vectors(corners))[:, None]
+
+
+def _angles(corners: Floats) -> Floats:
+    """NaN, which fits nothing, where two corners coincide."""
+    sides = np.roll(corners, -1, axis=1) - corners
+    with np.errstate(invalid="ignore"):
+        sides /= _norms(sides)[..., None]
+    cosines = -np.einsum("...k,...k", sides, np.roll(sides, 1, axis=1))
+    return np.asarray(np.arccos(np.clip(cosines, -1, 1)))
+
+
+class _Invariance(NamedTuple):
+    order: int  # the corners of a cell
+    shape: Callable[[Floats], Floats]  # what the transformations keep of each cell
+    tolerance: float
+
+
+_INVARIANCES = {
+    "translation": _Invariance(2, _vectors, 0.6),
+    "rigid": _Invariance(2, _lengths, 0.3),
+    "similarity": _Invariance(3, _angles, 0.3),
+}
+
+
+def from_points(
+    P: ArrayLike,
+    Q: ArrayLike,
+    descriptors: tuple[ArrayLike, ArrayLike] | None,
+    descriptor_weight: float,
+    invariance: str,
+    tolerance: float | None,
+    edges: str | int,
+    candidates: ArrayLike | None,
+    threshold: float,
+) -> Problem:
+    P, Q = _as_point_sets(P, Q)
+    if invariance not in _INVARIANCES:
+        names = ", ".join(_INVARIANCES)
+        raise ValueError(f"invariance is {invariance!r}; it must be one of {names}")
+    model = _INVARIANCES[invariance]
+    if tolerance is not None:
+        model = model._replace(tolerance=_as_amount("tolerance", tolerance, may_be_zero=False))
+    features = None if descriptors is None else _as_descriptors(descriptors, len(P), len(Q))
+    descriptor_weight = _as_amount("descriptor_weight", descriptor_weight)
+
+    assignments = _candidates(P, Q, features, candidates)
+    unary = np.full(len(assignments), _as_amount("threshold", threshold))
+    if features is not None:
+        unary -= descriptor_weight * _likeness(*features, assignments)
+    node_edges, label_edges = _edges(P, edges), _edges(Q, edges)
+    cells = node_edges if model.order == 2 else triangles(node_edges, len(P))
+    terms, fits = _fit_cells(P, Q, cells, _searched(Q, label_edges), assignments, model)
+    costs = fits * -(len(P) / max(cells.size, 1))
+
+    given: tuple[Any, ...] = (terms, costs) if model.order == 2 else (None, None, terms, costs)
+    core = Problem(len(P), len(Q), assignments, unary, *given)._core
+    return Problem._wrap(
+        core, Side(P, node_edges.astype(np.int32)), Side(Q, label_edges.astype(np.int32))
+    )
+
+
+def _as_point_sets(P: ArrayLike, Q: ArrayLike) -> tuple[Floats, Floats]:
+    P, Q = as_points("P", P), as_points("Q", Q)
+    if P.shape[1] != Q.shape[1] and len(P) and len(Q):
+        raise ValueError(f"P has shape {P.shape} and Q {Q.shape}; both must be 2-D or both 3-D")
+    return P, Q
+
+
+def _as_amount(name: str, value: float, may_be_zero: bool = True) -> float:
+    amount = as_number(name, value)
+    if not (0 < amount <= _core.MAX_COST or (may_be_zero and amount == 0)):
+        rule = "0 or more" if may_be_zero else "more than 0"
+        raise ValueError(f"{name} is {amount}; it must be finite and {rule}")
+    return amount
+
+
+def _as_descriptors(given: Any, n_nodes: int, n_labels: int) -> tuple[Floats, Floats]:
+    if not isinstance(given, (tuple, list)) or len(given) != 2:
+        raise TypeError("descriptors must be a pair of arrays, (P's, Q's)")
+    first = as_finite("descriptors[0]", given[0], (n_nodes, "D"))
+    return first, as_finite("descriptors[1]", given[1], (n_labels, first.shape[1]))
+
+
+def _candidates(
+    P: Floats, Q: Floats, features: tuple[Floats, Floats] | None, given: ArrayLike | None
+) -> Rows:
+    if len(P) * len(Q) <= (_MOST_WITHOUT_CANDIDATES if given is None else 0):
+        return all_assignments(len(P), len(Q)).astype(np.intp)
+    if given is None:
+        given = _DEFAULT_CANDIDATES
+        if features is None:
+            warnings.warn(
+                f"{len(P)} x {len(Q)} points are too many to try every pair, so each point may "
+                f"take only its {given} nearest, which needs roughly aligned sets; choose with "
+                "`candidates`, or give `descriptors`",
+                stacklevel=4,
+            )
+    if np.isscalar(given):
+        count = as_integer("candidates", given, 1, _core.MAX_NODES)
+        return nearest(*(features or (_aligned(P, Q), Q)), count)
+    pairs = as_indices("candidates", given, ("A", 2))
+    sizes = f"P has {len(P)} points and Q has {len(Q)}"
+    refuse_where("candidates", pairs, (pairs < 0) | (pairs >= (len(P), len(Q))), sizes)
+    return np.unique(pairs, axis=0).astype(np.intp)
+
+
+def _aligned(P: Floats, Q: Floats) -> Floats:
+    """P as it is, or moved to Q's centroid if it then lies closer to Q's points."""
+    places = (P, P - P.mean(axis=0) + Q.mean(axis=0))
+    return min(places, key=lambda place: _norms(place - Q[nearest(place, Q, 1)[:, 1]]).mean())
+
+
+def _likeness(first: Floats, second: Floats, assignments: Rows) -> Floats:
+    """1 for equal descriptors, falling to 0 at the mean square distance of all pairs."""
+    if len(assignments) == 0:
+        return np.zeros(0)
+    apart = first.mean(axis=0) - second.mean(axis=0)
+    mean_square = first.var(axis=0).sum() + second.var(axis=0).sum() + apart @ apart
+    parts = np.array_split(assignments, 1 + len(assignments) * first.shape[1] // _IMAGES_AT_ONCE)
+    distances = np.concatenate([_norms(first[part[:, 0]] - second[part[:, 1]]) for part in parts])
+    return np.asarray(np.maximum(1 - distances**2 / (mean_square or 1.0), 0.0))
+
+
+def _edges(points: Floats, kind: str | int) -> Rows:
+    if not isinstance(kind, str):
+        return nearest_edges(points, as_integer("edges", kind, 0, _core.MAX_NODES))
+    if kind != "delaunay":
+        raise ValueError(f"edges is {kind!r}; it must be 'delaunay' or a number of neighbours")
+    return delaunay_edges(points)
+
+
+def _searched(Q: Floats, label_edges: Rows) -> Rows:
+    """The (label, label) on which an edge of P may land, in both directions."""
+    count = max(_SEARCHED_NEIGHBORS, 3 * len(label_edges) // max(len(Q), 1))
+    edges = as_edges(np.concatenate([label_edges, nearest_edges(Q, count)]))
+    return np.concatenate([edges, edges[:, ::-1]])
+
+
+def _fit_cells(
+    P: Floats, Q: Floats, cells: Rows, searched: Rows, assignments: Rows, model: _Invariance
+) -> tuple[Rows, Floats]:
+    """The assignments that take a cell to a similar one, and how well it fits, in (0, 1]."""
+    terms, fits = [np.empty((0, model.order), np.intp)], [np.empty(0)]
+    if len(cells) and len(assignments):
+        shapes = model.shape(P[cells])
+        allowed = np.full(len(cells), model.tolerance)
+        if model.order == 2:
+            allowed *= _edge_scales(_norms(shapes))
+        for cell, term in _images(cells, searched, assignments, (len(P), len(Q))):
+            distortion = _norms(model.shape(Q[assignments[term, 1]]) - shapes[cell])
+            fit = 1 - (distortion / allowed[cell]) ** 2
+            terms.append(term[fit > 0])
+            fits.append(fit[fit > 0])
+    return np.concatenate(terms), np.concatenate(fits)
+
+
+def _edge_scales(lengths: Floats) -> Floats:
+    """Deformation grows with an edge's length and noise does not, so half of each is allowed."""
+    return (lengths + (np.median(lengths[lengths > 0]) if lengths.any() else 1.0)) / 2
+
+
+def _images(
+    cells: Rows, searched: Rows, assignments: Rows, shape: tuple[int, int]
+) -> Iterator[tuple[Rows, Rows]]:
+    """In batches, each cell with each way to assign its corners: the first to any candidate, and
+    the others to candidates among that label's neighbours."""
+    allowed, near = Relation(assignments, shape), Relation(searched, (shape[1], shape[1]))
+    all_cells, all_labels = allowed.follow(cells[:, 0])
+    branches = (1 + len(searched) // shape[1]) ** (cells.shape[1] - 1)
+    step = max(_IMAGES_AT_ONCE // branches, 1)
+    for start in range(0, len(all_cells), step):
+        cell, first = all_cells[start : start + step], all_labels[start : start + step]
+        term = allowed.find(cells[cell, 0], first)[:, None]
+        for corner in range(1, cells.shape[1]):
+            row, label = near.follow(assignments[term[:, 0], 1])
+            found = allowed.find(cells[cell[row], corner], label)
+            row, found = row[found >= 0], found[found >= 0]
+            cell, term = cell[row], np.column_stack([term[row], found])
+        yield cell, term
