@@ -3,8 +3,13 @@
 A `spec` is a dict of the arguments of `dm.Problem`, with every entry present as an array.
 """
 
+import contextlib
+import functools
 import itertools
 import math
+import signal
+import threading
+import time
 
 import numpy as np
 import pytest
@@ -57,6 +62,7 @@ def random_spec(seed, *, max_size=5, triples=False, forbidden=True, complete=Non
     }
 
 
+@functools.cache
 def hard_problem(size=30, seed=0):
     """A dense problem with random costs, whose gap no method closes in the time of a test."""
     rng = np.random.default_rng(seed)
@@ -118,3 +124,24 @@ def check_result(spec, result, optimum=None):
         assert result.cost == pytest.approx(optimum, rel=2e-6, abs=slack)
     if result.status == "infeasible":
         assert optimum == math.inf
+
+
+@contextlib.contextmanager
+def ctrl_c(after):
+    """Interrupts the main thread, and expects a KeyboardInterrupt within 0.2 s of its work."""
+    sent = []
+
+    def interrupt():
+        sent.append(time.process_time())  # unlike the clock, it ignores a busy machine
+        signal.raise_signal(signal.SIGINT)
+
+    timer = threading.Timer(after, interrupt)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        timer.start()
+        with pytest.raises(KeyboardInterrupt):
+            yield
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, handler)
+    assert time.process_time() - sent[0] < 0.2

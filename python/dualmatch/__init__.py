@@ -1,6 +1,10 @@
 """Graph matching (quadratic assignment) with a lower bound on every result."""
 
+import importlib as _importlib
+import typing as _typing
+
 from ._io import read, write
+from ._many import solve_many
 from ._problem import Problem
 from ._result import Progress, Result
 from ._solve import METHODS, solve
@@ -14,5 +18,17 @@ __all__ = [
     "Result",
     "read",
     "solve",
+    "solve_many",
     "write",
 ]
+
+# These two import matplotlib and torch, so they are loaded when first used.
+if _typing.TYPE_CHECKING:
+    from . import plot as plot
+    from . import torch as torch
+else:
+
+    def __getattr__(name):
+        if name in ("plot", "torch"):
+            return _importlib.import_module(f".{name}", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -20,18 +20,23 @@ class ProgressLine:
     def update(self, now: Progress) -> None:
         if now.seconds - self._shown_at >= _SECONDS_BETWEEN_UPDATES:
             self._shown_at = now.seconds
-            self._show(_describe(now.iteration, now))
+            self.show(_describe(now.iteration, now))
 
     def close(self, result: Result | None) -> None:
         """Ends the line, with the result if the run came to one."""
         if result is not None:
-            self._show(f"{_describe(result.iterations, result)}  {result.status}")
+            self.show(f"{_describe(result.iterations, result)}  {result.status}")
         if self._width:
             print(file=sys.stderr, flush=True)
 
-    def _show(self, text: str) -> None:
+    def show(self, text: str) -> None:
         print("\r" + text.ljust(self._width), end="", file=sys.stderr, flush=True)
         self._width = len(text)
+
+    def erase(self) -> None:
+        if self._width:
+            print("\r" + " " * self._width, end="\r", file=sys.stderr, flush=True)
+            self._width = 0
 
 
 def _describe(iteration: int, state: Progress | Result) -> str:

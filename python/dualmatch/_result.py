@@ -59,7 +59,10 @@ class Result:
 
     @property
     def mapping(self) -> dict[Hashable, Hashable] | None:
-        """The matched nodes and their labels: by name after `from_graphs`, else by index."""
+        """The matched nodes and their labels.
+
+        They go by name after `from_graphs`, as variable and state for a UAI file, else by index.
+        """
         if self.assignment is None:
             return None
         nodes, labels = self._node_names, self._label_names

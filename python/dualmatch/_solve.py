@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._convert import Indices, as_indices, as_integer, as_number
-from ._problem import Problem, Side
+from ._problem import Problem
 from ._progress import ProgressLine
 from ._result import HISTORY, Progress, Result
 
@@ -123,15 +123,25 @@ def _as_start(problem: Problem, start: ArrayLike | Mapping[Any, Any]) -> Indices
 
 def _as_assignments(problem: Problem, name: str, given: ArrayLike | Mapping[Any, Any]) -> Indices:
     if isinstance(given, Mapping):
-        nodes = _look_up(name, "node", list(given), problem._nodes, problem.n_nodes)
-        labels = _look_up(name, "label", list(given.values()), problem._labels, problem.n_labels)
-        given = list(zip(nodes, labels, strict=True))
+        given = _look_up(problem, name, given)
     return as_indices(name, given, ("k", 2))
 
 
-def _look_up(name: str, kind: str, keys: list[Hashable], side: Side, count: int) -> list[int]:
-    indices = {key: index for index, key in enumerate(side.names or range(count))}
-    try:
-        return [indices[key] for key in keys]
-    except KeyError as error:
-        raise ValueError(f"{name}: the problem has no {kind} {error.args[0]!r}") from None
+def _look_up(problem: Problem, name: str, mapping: Mapping[Any, Any]) -> list[tuple[int, int]]:
+    """The (node, label) of each entry of a dict like `Result.mapping`."""
+    label_names = problem._labels.names or range(problem.n_labels)
+    nodes = {key: node for node, key in enumerate(problem._nodes.names or range(problem.n_nodes))}
+    labels = {key: label for label, key in enumerate(label_names)}
+    own: dict[tuple[int, Hashable], int] = {}
+    if len(labels) < problem.n_labels:  # each variable of a graphical model has its own "state 0"
+        allowed = problem.to_dict()["assignments"].tolist()
+        own, labels = {(node, label_names[label]): label for node, label in allowed}, {}
+    pairs = []
+    for key, value in mapping.items():
+        if key not in nodes:
+            raise ValueError(f"{name}: the problem has no node {key!r}")
+        label = labels.get(value, own.get((nodes[key], value)))
+        if label is None:
+            raise ValueError(f"{name}: the problem has no label {value!r} for node {key!r}")
+        pairs.append((nodes[key], label))
+    return pairs

@@ -1,0 +1,105 @@
+"""Many solves at once."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from . import _core
+from ._io import read
+from ._problem import Problem
+from ._result import Result
+from ._solve import solve, stop_flag
+
+Task = Callable[[], Result]
+
+# On Windows a wait without a timeout does not hear Ctrl-C.
+_SECONDS_BETWEEN_POLLS = 0.05
+
+
+def solve_many(
+    problems: Iterable[Problem | str | os.PathLike[str]],
+    executor: Executor | None = None,
+    **options: Any,
+) -> list[Result | Exception]:
+    """Solves each problem, and returns the results in order.
+
+    Where one problem fails, its exception stands in place of its result, and the others go on.
+    A bad option is raised at once.
+
+    Args:
+        problems: Problems, or paths, which the workers read.
+        executor: Any `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``. It
+            is left running. By default, threads fill the available cores.
+        **options: Those of `solve`. The time limit applies to each problem by itself.
+    """
+    if isinstance(problems, (Problem, str, os.PathLike)):
+        raise TypeError("problems must be a list of problems or paths; for just one, use solve")
+    check_options(options)
+    tasks = [partial(_read_and_solve, problem, options) for problem in problems]
+    with running(tasks, executor, options.get("threads", 1)) as futures:
+        return [outcome(future) for future in futures]
+
+
+def check_options(options: dict[str, Any]) -> None:
+    """Raises what `solve` would raise for these options whatever the problem."""
+    particular = ("start", "fixed", "callback", "progress")
+    general = {name: value for name, value in options.items() if name not in particular}
+    solve(Problem(0, 0, ()), **general)
+
+
+@contextmanager
+def running(
+    tasks: Iterable[Task], executor: Executor | None, threads_each: int = 1
+) -> Iterator[list[Future[Result]]]:
+    """Submits the tasks. On leaving, it cancels those that wait and stops those on our threads."""
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            f"executor has type {type(executor).__name__}; it must be a "
+            "concurrent.futures.Executor (for Dask, pass client.get_executor())"
+        )
+    pool = executor or ThreadPoolExecutor(max(1, _count_cores() // threads_each))
+    stop = _core.StopFlag() if isinstance(pool, ThreadPoolExecutor) else None
+    futures: list[Future[Result]] = []
+    try:
+        futures.extend(pool.submit(_run, task, stop) for task in tasks)
+        yield futures
+    finally:
+        for future in futures:
+            future.cancel()
+        if stop is not None:
+            stop.set()
+        if executor is None:
+            pool.shutdown(wait=False)
+
+
+def outcome(future: Future[Result]) -> Result | Exception:
+    """Waits for a task, and returns its result or what it raised."""
+    while not future.done():
+        wait([future], _SECONDS_BETWEEN_POLLS)
+    try:
+        return future.result()
+    except Exception as error:
+        return error
+
+
+def _run(task: Task, stop: _core.StopFlag | None) -> Result:
+    token = stop_flag.set(stop)
+    try:
+        return task()
+    finally:
+        stop_flag.reset(token)
+
+
+def _read_and_solve(source: Problem | str | os.PathLike[str], options: dict[str, Any]) -> Result:
+    return solve(read(source) if isinstance(source, (str, os.PathLike)) else source, **options)
+
+
+def _count_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

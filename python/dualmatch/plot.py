@@ -1,0 +1,160 @@
+"""Pictures of a run and of a matching, drawn with matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._convert import Floats, as_indices, as_points, refuse_where
+from ._optional import optional_import
+from ._result import HISTORY, Result
+
+with optional_import("Plotting", "matplotlib", "plot"):
+    from matplotlib.axes import Axes
+    from matplotlib.backend_bases import FigureCanvasBase
+    from matplotlib.collections import LineCollection
+    from matplotlib.figure import Figure
+
+__all__ = ["convergence", "matching"]
+
+_RIGHT, _WRONG, _INK = "#0072b2", "#d55e00", "#222222"  # distinct to the colour-blind
+_SMALLEST_GAP = 1e-7  # a closed gap is drawn here, for want of 0 on a log axis
+_MARGIN = 0.15  # between the two sides, as a share of their size
+
+
+def convergence(
+    results: Result | Sequence[Result] | Mapping[str, Result], *, ax: Axes | None = None
+) -> Axes:
+    """Draws a run's cost and bound against time, or the gaps of several runs, log-log.
+
+    Args:
+        results: One result, or several. A dict's keys make the legend.
+        ax: Where to draw; a new figure by default.
+    """
+    ax = ax or _new_axes()
+    if isinstance(results, Result):
+        run = _trace(results)
+        for field, color in (("cost", _WRONG), ("bound", _RIGHT)):
+            _steps(ax, run["seconds"], run[field], label=field, color=color)
+        ax.set(ylabel="cost", title=f"{results.status}, gap {results.gap:.2g}")
+    else:
+        named = results.items() if isinstance(results, Mapping) else enumerate(results)
+        for name, result in named:
+            run = _trace(result)
+            _steps(ax, run["seconds"], _gaps(run), label=str(name))
+        ax.set(ylabel=f"gap (closed: {_SMALLEST_GAP:g})", yscale="log")
+    ax.set(xlabel="seconds", xscale="log")
+    ax.tick_params(axis="x", which="minor", labelsize="x-small")
+    ax.grid(alpha=0.3)
+    ax.legend()
+    return ax
+
+
+def matching(
+    result: Result | ArrayLike,
+    P: ArrayLike,
+    Q: ArrayLike,
+    *,
+    images: tuple[ArrayLike, ArrayLike] | None = None,
+    truth: ArrayLike | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draws two point sets side by side, with a line for each match. Unmatched points are hollow.
+
+    Args:
+        result: A result, or its `assignment`.
+        P: The nodes' positions, (n_nodes, 2) or (n_nodes, 3); a third coordinate is left out.
+        Q: The labels' positions.
+        images: The two pictures, of which the positions are (column, row) pixels.
+        truth: The right label for each node, or -1. Wrong matches are then drawn in red.
+        ax: Where to draw; a new figure by default.
+    """
+    left, right = as_points("P", P)[:, :2], as_points("Q", Q)[:, :2]
+    given = result.assignment if isinstance(result, Result) else result
+    if given is None:
+        raise ValueError("the result has no matching to draw")
+    labels = as_indices("assignment", given, (len(left),))
+    refuse_where("assignment", labels, labels >= len(right), f"Q has {len(right)} points")
+    nodes = np.flatnonzero(labels >= 0)
+    is_right = labels == (labels if truth is None else as_indices("truth", truth, (len(left),)))
+
+    ax = ax or _new_axes(figsize=(9, 4.5))
+    right = right + (_shift_beside(left, right) if images is None else _show_images(ax, images))
+    lines = np.stack([left[nodes], right[labels[nodes]]], axis=1)
+    colors = np.where(is_right[nodes], _RIGHT, _WRONG).tolist()
+    ax.add_collection(LineCollection(list(lines), colors=colors, linewidths=0.9, alpha=0.75))
+    size = np.clip(2000 / max(len(left), len(right), 1), 2, 24)
+    for points, matched in ((left, nodes), (right, labels[nodes])):
+        faces = np.where(np.isin(np.arange(len(points)), matched), _INK, "white").tolist()
+        x, y = points.T
+        ax.scatter(x, y, size, facecolors=faces, edgecolors=_INK, linewidths=0.8, zorder=3)
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+    return ax
+
+
+def _new_axes(**options: Any) -> Axes:
+    from matplotlib import pyplot  # picks a backend, which those who bring their axes may not want
+
+    return pyplot.figure(layout="constrained", **options).add_subplot()
+
+
+def _trace(result: Result) -> NDArray[np.void]:
+    end = np.array([(result.iterations, result.seconds, result.cost, result.bound)], HISTORY)
+    return np.concatenate([result.history, end])
+
+
+def _gaps(run: NDArray[np.void]) -> Floats:
+    cost, bound = run["cost"], run["bound"]
+    with np.errstate(invalid="ignore"):
+        gaps = np.where(cost == bound, 0.0, (cost - bound) / np.maximum(abs(cost), abs(bound)))
+    return np.maximum(gaps, _SMALLEST_GAP)
+
+
+def _steps(ax: Axes, seconds: NDArray[Any], values: NDArray[Any], **style: Any) -> None:
+    ax.step(seconds, values, where="post", marker="o", markersize=4, markevery=[-1], **style)
+
+
+def _shift_beside(left: Floats, right: Floats) -> Floats:
+    if not (len(left) and len(right)):
+        return np.zeros(2)
+    margin = _MARGIN * max(np.ptp(left, axis=0).max(), np.ptp(right, axis=0).max()) or 1.0
+    heights = [points[:, 1].min() + points[:, 1].max() for points in (left, right)]
+    return np.array([left[:, 0].max() + margin - right[:, 0].min(), (heights[0] - heights[1]) / 2])
+
+
+def _show_images(ax: Axes, images: tuple[ArrayLike, ArrayLike]) -> Floats:
+    """Returns how far the second image is shifted."""
+    first, second = (np.asarray(image) for image in images)
+    shift = first.shape[1] * (1 + _MARGIN / 3)
+    for image, start in ((first, -0.5), (second, shift - 0.5)):
+        height, width = image.shape[:2]
+        ax.imshow(image, cmap="gray", extent=(start, start + width, height - 0.5, -0.5))
+    ax.set(xlim=(-0.5, shift + second.shape[1]), ylim=(max(len(first), len(second)), -0.5))
+    return np.array([shift, 0.0])
+
+
+def _check_format(path: Path) -> None:
+    formats = FigureCanvasBase.get_supported_filetypes()
+    if path.suffix[1:].lower() not in formats:
+        raise ValueError(f"--plot {path}: the name must end in one of .{', .'.join(formats)}")
+
+
+def _save_summary(
+    path: Path, results: dict[str, Result], positions: tuple[Floats, Floats] | None
+) -> None:
+    """The command line's picture: the convergence and, where it can be drawn, the matching."""
+    first = next(iter(results.values()))
+    figure = Figure(layout="constrained")
+    if positions and np.isfinite(np.vstack(positions)).all() and first.assignment is not None:
+        figure.set_size_inches(12, 4.5)
+        ax, beside = figure.subplots(1, 2, width_ratios=(2, 3))
+        matching(first, *positions, ax=beside)
+    else:
+        ax = figure.add_subplot()
+    convergence(first if len(results) == 1 else results, ax=ax)
+    figure.savefig(path)

@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from reference import hard_problem
+
+import dualmatch as dm
+
+P = np.array([[0.0, 0], [4, 0], [0, 3]])
+Q = np.array([[1.0, 1], [2, 5]])
+
+
+@pytest.fixture
+def ax():
+    return Figure().add_subplot()
+
+
+def test_one_run_shows_its_cost_and_bound(ax):
+    result = dm.solve(hard_problem(12), max_iterations=3)
+    cost, bound = dm.plot.convergence(result, ax=ax).lines
+    assert cost.get_ydata().tolist() == [*result.history["cost"], result.cost]
+    assert bound.get_ydata().tolist() == [*result.history["bound"], result.bound]
+
+
+def test_several_runs_show_their_gaps(ax):
+    results = {
+        "open": dm.solve(hard_problem(12), max_iterations=3),
+        "closed": dm.solve(dm.Problem(0, 0, [])),
+    }
+    first, second = dm.plot.convergence(results, ax=ax).lines
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["open", "closed"]
+    assert first.get_ydata()[-1] == pytest.approx(results["open"].gap)
+    assert second.get_ydata()[-1] > 0
+
+
+def test_each_match_is_a_line_and_a_wrong_one_stands_out(ax):
+    lines, left, right = dm.plot.matching([1, -1, 0], P, Q, truth=[1, 0, -1], ax=ax).collections
+    shown = right.get_offsets()
+    np.testing.assert_allclose(lines.get_segments(), [[P[0], shown[1]], [P[2], shown[0]]])
+    assert shown[:, 0].min() > left.get_offsets()[:, 0].max()
+    assert len(np.unique(lines.get_colors(), axis=0)) == 2
+
+
+def test_points_stay_on_their_pixels_of_the_images(ax):
+    dm.plot.matching([0, 1, -1], P, Q, images=(np.zeros((4, 6)), np.zeros((8, 3, 3))), ax=ax)
+    left_edge = ax.images[1].get_extent()[0]
+    assert left_edge > ax.images[0].get_extent()[1]
+    np.testing.assert_allclose(ax.collections[2].get_offsets() - [left_edge + 0.5, 0], Q)
+    assert ax.yaxis_inverted()
+
+
+def test_what_cannot_be_drawn_is_refused(ax):
+    with pytest.raises(ValueError, match="the result has no matching to draw"):
+        dm.plot.matching(dm.solve(dm.Problem(3, 2, [], unassigned=np.inf)), P, Q, ax=ax)
+    with pytest.raises(ValueError, match=r"assignment\[2\] is 2; Q has 2 points"):
+        dm.plot.matching([0, 1, 2], P, Q, ax=ax)
