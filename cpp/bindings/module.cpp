@@ -5,4 +5,5 @@ PYBIND11_MODULE(_core, module) {
   bind_problem(module);
   bind_solve(module);
   bind_io(module);
+  bind_flow(module);
 }
