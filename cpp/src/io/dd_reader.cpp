@@ -118,9 +118,10 @@ class DdReader {
 
   void read_pair() {
     admit("e", data_.pairs, n_pairs_);
-    const Index a = text_.index("assignment", n_assignments_);
-    const Index b = text_.index("assignment", n_assignments_);
-    data_.pairs.push_back({a, b, text_.cost()});
+    PairTerm& term = data_.pairs.emplace_back();
+    term.a = text_.index("assignment", n_assignments_);
+    term.b = text_.index("assignment", n_assignments_);
+    term.cost = text_.cost();
     end_record();
   }
 

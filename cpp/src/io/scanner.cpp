@@ -96,20 +96,27 @@ double Scanner::any_number(const char* what) {
   fail(describe(what) + " is not a number" + why_no_number(last_word_));
 }
 
-void Scanner::check_whole(const char* what, double value) const {
-  if (!std::isfinite(value) || value != std::floor(value))
-    fail(describe(what) + " is not a whole number");
+double Scanner::whole_number(const char* what) {
+  const double value = number(what);
+  if (std::isfinite(value) && value == std::floor(value)) return value;
+  fail(describe(what) + " is not a whole number");
 }
 
-void Scanner::refuse_index(const char* what, double value, Index count) const {
-  check_whole(what, value);
+Index Scanner::any_index(const char* what, Index count) {
+  const double value = whole_number(what);
+  if (value >= 0 && value < count) return static_cast<Index>(value);
   fail(describe(what) + " is out of range; the header gives " + std::to_string(count) +
        ", numbered from 0");
 }
 
+void Scanner::refuse_as_cost(double value) const {
+  fail(describe("cost") + (std::isfinite(value)
+                               ? " is too large; its magnitude must be at most " + quote(kMaxCost)
+                               : " must be a finite number, or +inf to forbid"));
+}
+
 std::int64_t Scanner::count(const char* what, std::int64_t limit) {
-  const double value = number(what);
-  check_whole(what, value);
+  const double value = whole_number(what);
   if (value < 0) fail(describe(what) + " is negative");
   if (value <= static_cast<double>(limit)) return static_cast<std::int64_t>(value);
   throw LimitError(place(line_) + describe(what) + " is too large; the limit is " +

@@ -66,16 +66,18 @@ class Scanner {
   double finite(const char* what, double max_magnitude);
 
   Index index(const char* what, Index count) {
-    const double value = number(what);
-    if (value >= 0 && value < count && static_cast<Index>(value) == value) {
-      return static_cast<Index>(value);
-    }
-    refuse_index(what, value, count);
+    constexpr std::size_t kMaxDigits = 10;
+    std::uint64_t value = 0;
+    const std::size_t digits = find_word() ? scan_digits(next_, value) : 0;
+    const bool is_plain = digits > 0 && digits <= kMaxDigits && is_space(next_[digits]);
+    if (!is_plain || value >= static_cast<std::uint64_t>(count)) return any_index(what, count);
+    take(digits);
+    return static_cast<Index>(value);
   }
 
   double cost() {
     const double value = number("cost");
-    if (!is_cost(value)) refuse_cost(place(line_) + describe("cost"), value);
+    if (!is_cost(value)) refuse_as_cost(value);
     return value;
   }
 
@@ -114,8 +116,9 @@ class Scanner {
   }
 
   double any_number(const char* what);
-  void check_whole(const char* what, double value) const;
-  [[noreturn]] void refuse_index(const char* what, double value, Index count) const;
+  double whole_number(const char* what);
+  Index any_index(const char* what, Index count);
+  [[noreturn]] void refuse_as_cost(double value) const;
   std::string describe(const char* what) const;  // "the <what> '<last word>'"
   bool refill();
   void check_length() const;

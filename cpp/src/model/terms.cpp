@@ -19,10 +19,14 @@ void merge_runs(std::vector<Term>& terms, Rounding rounding, Pacer& pacer) {
   std::size_t kept = 0;
   for (std::size_t i = 0; i < terms.size();) {
     pacer.advance(1);
-    Term merged = terms[i];
-    Sum sum;
-    for (; i < terms.size() && key(terms[i]) == key(merged); ++i) sum.add(terms[i].cost);
-    merged.cost = rounding == Rounding::kDown ? sum.rounded_down() : sum.value();
+    Term merged = terms[i++];
+    const auto repeats = [&] { return i < terms.size() && key(terms[i]) == key(merged); };
+    if (repeats()) {
+      Sum sum;
+      sum.add(merged.cost);
+      for (; repeats(); ++i) sum.add(terms[i].cost);
+      merged.cost = rounding == Rounding::kDown ? sum.rounded_down() : sum.value();
+    }
     if (merged.cost != 0.0) terms[kept++] = merged;
   }
   terms.resize(kept);

@@ -1,0 +1,102 @@
+"""Huge and endless input is refused quickly and in little memory, and Ctrl-C ends a read."""
+
+import gzip
+import io
+import itertools
+import os
+import signal
+import subprocess
+import sys
+import time
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import dualmatch as dm
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and timers")
+
+READ_UNDER_CAPS = """
+import resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (700_000_000,) * 2)
+resource.setrlimit(resource.RLIMIT_CPU, (10,) * 2)
+import dualmatch as dm
+try:
+    dm.read(sys.argv[1])
+except ValueError as error:
+    print(error)
+"""
+
+
+def refusal_under_caps(path):
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}  # each thread takes address space
+    command = [sys.executable, "-c", READ_UNDER_CAPS, path]
+    return subprocess.check_output(command, env=environment, text=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("p 9 9 81 9000000000", "'9000000000' is too large; the limit is 500000000"),
+        ("p 1e30 9 0 0", "'1e30' is too large; the limit is 10000000"),
+        ("p 9 9 81 400000000", "line 1: a problem of this size needs about"),
+        ("3000000000", "the matrix size '3000000000' is too large; the limit is 20000"),
+        ("19000", "line 1: a problem of this size needs about"),
+        ("MARKOV 2 9000000 9000000", "too many states; the limit is 10000000"),
+        ("MARKOV 3 2000 2000 2000 1 3 0 1 2", "too many table entries; the limit is 500000000"),
+        ("MARKOV 2 20000 20000 1 2 0 1", "line 1: a problem of this size needs about"),
+    ],
+)
+def test_huge_headers(tmp_path, text, cause):
+    path = tmp_path / "huge"
+    path.write_text(text)
+    assert cause in refusal_under_caps(path)
+
+
+@pytest.mark.parametrize(
+    ("head", "filler", "cause"),
+    [
+        (b"", b"\0", "goes on for over 64 MB without data"),
+        (b"p 1 1 0 0\n", b"c comment\n", "goes on for over 64 MB without data"),
+        (b"2\n", b"\n", "goes on for over 64 MB without data"),
+        (b"MARKOV ", b"1", "goes on for over 64 MB without data"),
+        (b"", b"e 0 0 1.234567890\n", "the header must come within the first 64 MB"),
+        (b"p 1 1 1 9\n", b"e 0 0 1\n", "line 11: one 'e' record more than the 9"),
+        (b"p 2 2 0 0\n", b"n0 0 1\n", "too many records of neighbours; the limit is 10000000"),
+    ],
+)
+def test_a_small_file_that_unpacks_to_gigabytes(tmp_path, head, filler, cause):
+    path = tmp_path / "endless"
+    megabytes = gzip.compress(filler * (4_000_000 // len(filler)))
+    path.write_bytes(gzip.compress(head) + megabytes * 1000)
+    assert cause in refusal_under_caps(path)
+
+
+def test_signals_are_handled_in_every_phase_of_a_long_read():
+    pairs = np.random.default_rng(0).integers(9000, size=(50_000, 2))
+    head = "p 9000 9000 9000 6000000\n" + "".join(f"a {i} {i} {i} 1\n" for i in range(9000))
+    body = "".join(f"e {a} {b} 1\n" for a, b in pairs).encode()
+    pieces = itertools.chain([head.encode()], itertools.repeat(body, 120))
+
+    # Processor time, so that a busy machine does not count.
+    handled = [time.process_time()]
+    before = signal.signal(signal.SIGPROF, lambda *_: handled.append(time.process_time()))
+    signal.setitimer(signal.ITIMER_PROF, 0.005, 0.005)
+    try:
+        dm.read(SimpleNamespace(read=lambda size: next(pieces, b"")))
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, before)
+    assert np.diff([*handled, time.process_time()]).max() < 0.2
+
+
+def test_ctrl_c_passes_through_the_unpacking():
+    class Interrupted(io.BytesIO):
+        def read(self, size=-1):
+            if self.tell() > 20:
+                signal.raise_signal(signal.SIGINT)
+            return super().read(10)
+
+    with pytest.raises(KeyboardInterrupt):
+        dm.read(Interrupted(gzip.compress(b"p 1 1 1 0\na 0 0 0 1\n")))
