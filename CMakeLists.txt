@@ -53,10 +53,10 @@ endif()
 
 if(DUALMATCH_TESTS)
   enable_testing()
-  find_package(doctest REQUIRED)
+  include(third_party/doctest.cmake)
   file(GLOB tests CONFIGURE_DEPENDS cpp/tests/*.cpp)
   add_executable(dualmatch_tests ${tests})
-  target_link_libraries(dualmatch_tests PRIVATE dualmatch dualmatch_internal doctest::doctest)
+  target_link_libraries(dualmatch_tests PRIVATE dualmatch dualmatch_internal dualmatch_doctest)
   add_test(NAME dualmatch_tests COMMAND dualmatch_tests)
 endif()
 
