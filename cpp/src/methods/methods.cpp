@@ -7,6 +7,7 @@
 #include "dualmatch/solve.hpp"
 #include "methods/auto.hpp"
 #include "methods/baselines/dd.hpp"
+#include "methods/dual_ascent.hpp"
 
 namespace dualmatch {
 namespace {
@@ -14,7 +15,9 @@ namespace {
 constexpr std::int64_t kUnlimited = std::numeric_limits<std::int64_t>::max();
 
 constexpr std::array kMethods = {
-    Method{"auto", solve_auto, kUnlimited, true},
+    Method{"auto", solve_auto, kUnlimited, true}, Method{"gm-o", solve_gm_o, 1000, true},
+    Method{"gm-i", solve_gm_i, 1000, true},       Method{"amp-o", solve_amp_o, 1000, true},
+    Method{"amp-i", solve_amp_i, 1000, true},     Method{"amp-c", solve_amp_c, 1000, true},
     Method{"dd", solve_dd, 1000, false},
 };
 

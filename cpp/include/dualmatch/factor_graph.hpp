@@ -1,0 +1,176 @@
+// The part of the engine that does not depend on the factor types: the nodes, their order, and the
+// messages between nodes and factors. Programs use it through Engine, in engine.hpp.
+//
+// The messages are the whole state. A node's costs are added up anew from them at each visit, so
+// rounding errors do not pile up, and each state's sum is lowered by a bound on its own error.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "dualmatch/types.hpp"
+
+namespace dualmatch {
+
+// Where a factor meets a node. `costs` has, for each of the node's `size` states, the total that
+// the node has sent to the factor: a finite number, or kInfinity once the state is known to be
+// forbidden.
+struct Port {
+  double* costs;
+  Index node;
+  Index size;
+};
+using Ports = Span<const Port>;
+
+enum class Direction : std::uint8_t { kForward, kBackward };
+
+enum class Weights : std::uint8_t {
+  kSrmp,  // receive from earlier factors, and send each later one 1 / max(earlier, later)
+  kEven,  // receive from all, and send all an equal share: slower, but no factor is drained
+};
+
+struct MessageKernels;
+
+class FactorGraph {
+ public:
+  static constexpr Index kLast = -1;
+
+  FactorGraph(const FactorGraph&) = delete;
+  FactorGraph& operator=(const FactorGraph&) = delete;
+
+  // Adds a node with one state for each cost, and returns its number. Sweeps visit it after all
+  // that is there so far, or else just before the node `before`, itself added as kLast.
+  Index add_node(const std::vector<double>& costs, Index before = kLast);
+
+  // Gives a factor one more port.
+  void connect(Index factor, Index node);
+
+  // Takes a factor out of the graph; what was sent to it returns to its nodes.
+  void disconnect(Index factor);
+
+  Index n_nodes() const { return static_cast<Index>(nodes_.size()); }
+  Index n_factors() const { return static_cast<Index>(factors_.size()); }
+
+  // In the order in which they were connected. Valid until the graph changes.
+  Ports ports(Index factor);
+
+  // The node's own costs less all that it has sent, rounded down. Valid until the next call.
+  Span<const double> costs(Index node);
+
+ protected:
+  // One factor, as one of its nodes sees it.
+  struct Link {
+    Ports ports;
+    Index type;
+    Index instance;  // among the factors of its type
+    Index target;    // the port of this node
+  };
+
+  struct Factor {
+    Index type;
+    Index instance;
+    Index step;  // its place among the steps, or -1 where only its nodes call it
+    Index n_ports;
+    std::size_t first_port;
+  };
+
+  // A member of the paper's ordered set I: a node, or else a factor.
+  struct Step {
+    Index node;
+    Index factor;
+    Index place;
+    double minimum;  // its part of the bound
+  };
+
+  // What a node does in one sweep. Each range counts the node's links.
+  struct Visit {
+    struct Range {
+      Index begin;
+      Index end;
+    };
+    Range receive;
+    Range send;
+    Range send_scheduled;
+    double share;
+    double scheduled_share;
+
+    bool idle() const {
+      return receive.begin == receive.end && send.begin == send.end &&
+             send_scheduled.begin == send_scheduled.end;
+    }
+  };
+
+  FactorGraph();
+  ~FactorGraph() = default;
+
+  Index add_factor(Index type, Index instance, bool scheduled, const std::vector<Index>& nodes);
+  const Factor& factor(Index number) const { return factors_[number]; }
+
+  // Sorts the steps and lays out the messages, where the graph has changed.
+  void prepare();
+  std::vector<Step>& steps() { return steps_; }
+
+  Visit plan(Index node, Direction direction, Weights weights) const;
+  const Link* links(Index node) const { return links_.data() + nodes_[node].first_link; }
+
+  // Takes the min-marginals that stand in the ports of `received` as messages, adds up the node's
+  // costs, and returns their minimum.
+  double collect(Index node, Visit::Range received);
+
+  // Procedure 1 for the node that was collected last.
+  void send(Index node, const Visit& visit, double minimum);
+
+  // The sum of the steps' minima, rounded down.
+  double bound() const;
+
+  // The three parts of equation (10) for the node that was collected last: start from its costs;
+  // see a link with every decided node held at its state; and put the min-marginal of that view,
+  // written to its target port, in place of the link's message.
+  Span<const double> begin_conditioning(Index node);
+  Link condition(const Link& link, const std::vector<Index>& states);
+  void add_conditioned(const Link& link);
+
+ private:
+  // A node's links, and its messages with them, stand in this order.
+  enum Group : std::uint8_t {
+    kScheduledEarlier,
+    kEarlier,
+    kEarlierAndLater,
+    kLater,
+    kScheduledLater,
+    kGroups,
+  };
+
+  struct Node {
+    Index size;
+    Index place;
+    std::size_t first_cost;
+    std::size_t first_link;
+    double* messages;
+    double error;                    // of its sums, relative to the magnitude of their terms
+    Index group_start[kGroups + 1];  // NOLINT(*-avoid-c-arrays)
+  };
+
+  std::vector<Group> group_ports();
+  void lay_out(const std::vector<Group>& groups);
+
+  const MessageKernels* kernels_;
+  bool prepared_ = false;
+  Index n_places_ = 0;
+  std::vector<Node> nodes_;
+  std::vector<Factor> factors_;
+  std::vector<Step> steps_;
+  std::vector<Port> ports_;
+  std::vector<Link> links_;
+  std::vector<double> own_costs_;
+  std::vector<double> messages_;
+
+  std::vector<double> collected_;
+  std::vector<double> conditioned_;
+  std::vector<double> marginal_;
+  std::vector<double> indicator_;  // kInfinity, with a zero in the middle
+  std::vector<Port> conditioned_ports_;
+};
+
+}  // namespace dualmatch

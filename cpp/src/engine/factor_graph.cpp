@@ -1,0 +1,183 @@
+#include "dualmatch/factor_graph.hpp"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+
+#include "kernels/message_kernels.hpp"
+#include "model/validate.hpp"
+
+namespace dualmatch {
+namespace {
+
+void check_number(const char* what, Index number, Index count) {
+  if (number >= 0 && number < count) return;
+  throw InputError(std::string(what) + " " + std::to_string(number) +
+                   " is not in the factor graph, which has " + std::to_string(count));
+}
+
+}  // namespace
+
+FactorGraph::FactorGraph() : kernels_(&message_kernels(select_isa())) {}
+
+Index FactorGraph::add_node(const std::vector<double>& costs, Index before) {
+  if (costs.empty()) throw InputError("a node of a factor graph needs at least one state");
+  for (std::size_t s = 0; s < costs.size(); ++s) {
+    if (!(costs[s] > -kInfinity)) refuse_cost(entry_name("costs", s), costs[s]);
+  }
+  if (before != kLast) check_number("node", before, n_nodes());
+  Node node{};
+  node.size = static_cast<Index>(costs.size());
+  node.place = before == kLast ? (2 * n_places_++) + 1 : nodes_[before].place - 1;
+  node.first_cost = own_costs_.size();
+  own_costs_.insert(own_costs_.end(), costs.begin(), costs.end());
+  own_costs_.resize(node.first_cost + padded(node.size), kInfinity);
+  steps_.push_back({n_nodes(), -1, node.place, 0.0});
+  nodes_.push_back(node);
+  prepared_ = false;
+  return n_nodes() - 1;
+}
+
+Index FactorGraph::add_factor(Index type, Index instance, bool scheduled,
+                              const std::vector<Index>& nodes) {
+  for (const Index node : nodes) check_number("node", node, n_nodes());
+  const Index number = n_factors();
+  factors_.push_back({type, instance, scheduled ? 0 : -1, 0, ports_.size()});
+  if (scheduled) steps_.push_back({-1, number, (2 * n_places_++) + 1, 0.0});
+  for (const Index node : nodes) connect(number, node);
+  prepared_ = false;
+  return number;
+}
+
+void FactorGraph::connect(Index factor, Index node) {
+  check_number("factor", factor, n_factors());
+  check_number("node", node, n_nodes());
+  Factor& grown = factors_[factor];
+  if (grown.first_port + grown.n_ports != ports_.size()) {
+    const std::size_t old_first = grown.first_port;
+    grown.first_port = ports_.size();
+    ports_.resize(ports_.size() + grown.n_ports);
+    std::copy_n(&ports_[old_first], grown.n_ports, ports_.data() + grown.first_port);
+  }
+  ports_.push_back({nullptr, node, nodes_[node].size});
+  ++grown.n_ports;
+  prepared_ = false;
+}
+
+void FactorGraph::disconnect(Index factor) {
+  check_number("factor", factor, n_factors());
+  factors_[factor].n_ports = 0;
+  const auto is_its_turn = [factor](const Step& step) { return step.factor == factor; };
+  if (factors_[factor].step >= 0) {
+    steps_.erase(std::remove_if(steps_.begin(), steps_.end(), is_its_turn), steps_.end());
+  }
+  prepared_ = false;
+}
+
+Ports FactorGraph::ports(Index factor) {
+  check_number("factor", factor, n_factors());
+  prepare();
+  return {ports_.data() + factors_[factor].first_port,
+          static_cast<std::size_t>(factors_[factor].n_ports)};
+}
+
+Span<const double> FactorGraph::costs(Index node) {
+  check_number("node", node, n_nodes());
+  prepare();
+  collect(node, {0, 0});
+  return {collected_.data(), static_cast<std::size_t>(nodes_[node].size)};
+}
+
+void FactorGraph::prepare() {
+  if (prepared_) return;
+  std::stable_sort(steps_.begin(), steps_.end(),
+                   [](const Step& a, const Step& b) { return a.place < b.place; });
+  lay_out(group_ports());
+  std::size_t widest = 0;
+  for (const Node& node : nodes_) widest = std::max(widest, padded(node.size));
+  for (auto* scratch : {&collected_, &conditioned_, &marginal_}) scratch->assign(widest, 0.0);
+  indicator_.assign(2 * widest, kInfinity);
+  if (widest > 0) indicator_[widest] = 0.0;
+  prepared_ = true;
+}
+
+// Finds each port's group, counts the groups at each node, and sets the nodes' errors.
+std::vector<FactorGraph::Group> FactorGraph::group_ports() {
+  std::vector<Index> rank(nodes_.size());
+  for (Index k = 0; k < static_cast<Index>(steps_.size()); ++k) {
+    (steps_[k].factor >= 0 ? factors_[steps_[k].factor].step : rank[steps_[k].node]) = k;
+  }
+  for (Node& node : nodes_) std::fill_n(node.group_start, kGroups + 1, 0);
+  std::vector<Index> most_ports(nodes_.size(), 0);
+  std::vector<const Factor*> last_seen(nodes_.size(), nullptr);
+  std::vector<Group> groups(ports_.size());
+  for (const Factor& factor : factors_) {
+    const Port* ports = ports_.data() + factor.first_port;
+    const auto [first, last] = std::minmax_element(
+        ports, ports + factor.n_ports,
+        [&rank](const Port& a, const Port& b) { return rank[a.node] < rank[b.node]; });
+    for (const Port* port = ports; port != ports + factor.n_ports; ++port) {
+      if (std::exchange(last_seen[port->node], &factor) == &factor) {
+        throw InputError("a factor has two ports on node " + std::to_string(port->node));
+      }
+      Group group = kEarlierAndLater;
+      if (factor.step >= 0) {
+        group = factor.step < rank[port->node] ? kScheduledEarlier : kScheduledLater;
+      } else {
+        if (first != last && port == first) group = kLater;
+        if (first != last && port == last) group = kEarlier;
+        most_ports[port->node] = std::max(most_ports[port->node], factor.n_ports);
+      }
+      groups[port - ports_.data()] = group;
+      for (int g = group + 1; g <= kGroups; ++g) ++nodes_[port->node].group_start[g];
+    }
+  }
+  // One rounding for each message in the node's sum, two for each port in a factor's sum, and a
+  // few for sending.
+  for (Index n = 0; n < n_nodes(); ++n) {
+    nodes_[n].error = kUnitRoundoff * (nodes_[n].group_start[kGroups] + (2.0 * most_ports[n]) + 6);
+  }
+  conditioned_ports_.resize(
+      nodes_.empty() ? 0 : *std::max_element(most_ports.begin(), most_ports.end()));
+  return groups;
+}
+
+// Gives each node one aligned block with its messages side by side, in the order of the sweep.
+void FactorGraph::lay_out(const std::vector<Group>& groups) {
+  std::size_t n_values = 0;
+  for (const Node& node : nodes_) n_values += node.group_start[kGroups] * padded(node.size);
+  std::vector<double> messages(n_values + kLanes, kInfinity);
+  double* next = align_to_lanes(messages.data());
+  std::size_t n_links = 0;
+  for (const Step& step : steps_) {
+    if (step.factor >= 0) continue;
+    Node& node = nodes_[step.node];
+    node.first_link = n_links;
+    node.messages = next;
+    n_links += node.group_start[kGroups];
+    next += node.group_start[kGroups] * padded(node.size);
+  }
+  links_.resize(n_links);
+  std::vector<Index> filled(nodes_.size() * kGroups, 0);
+  for (const Factor& factor : factors_) {
+    const Ports ports(ports_.data() + factor.first_port, factor.n_ports);
+    for (Index target = 0; target < factor.n_ports; ++target) {
+      Port& port = ports_[factor.first_port + target];
+      const Node& node = nodes_[port.node];
+      const Group group = groups[factor.first_port + target];
+      const Index k =
+          node.group_start[group] + filled[(std::size_t{kGroups} * port.node) + group]++;
+      links_[node.first_link + k] = {ports, factor.type, factor.instance, target};
+      double* message = node.messages + (k * padded(node.size));
+      if (port.costs != nullptr) {
+        std::copy_n(port.costs, port.size, message);
+      } else {
+        std::fill_n(message, port.size, 0.0);
+      }
+      port.costs = message;
+    }
+  }
+  messages_ = std::move(messages);
+}
+
+}  // namespace dualmatch

@@ -1,0 +1,80 @@
+// What a node does at its turn in a sweep: the members of FactorGraph that move costs.
+#include <algorithm>
+
+#include "dualmatch/factor_graph.hpp"
+#include "kernels/message_kernels.hpp"
+#include "model/sum.hpp"
+
+namespace dualmatch {
+
+FactorGraph::Visit FactorGraph::plan(Index node, Direction direction, Weights weights) const {
+  const Index* start = nodes_[node].group_start;
+  const Visit::Range before{start[kEarlier], start[kLater]};
+  const Visit::Range after{start[kEarlierAndLater], start[kScheduledLater]};
+  const Visit::Range scheduled_before{0, start[kEarlier]};
+  const Visit::Range scheduled_after{start[kScheduledLater], start[kGroups]};
+  Visit visit = direction == Direction::kForward ? Visit{before, after, scheduled_after, 0.0, 0.0}
+                                                 : Visit{after, before, scheduled_before, 0.0, 0.0};
+  if (weights == Weights::kEven) visit.receive = visit.send = {before.begin, after.end};
+  const Index n_sent = visit.send.end - visit.send.begin;
+  const Index n_scheduled = visit.send_scheduled.end - visit.send_scheduled.begin;
+  const Index n_later = n_sent + n_scheduled;
+  const Index n_others = weights == Weights::kEven ? start[kGroups] + 1 : start[kGroups] - n_later;
+  // What is held back pays for the rounding errors in what is sent.
+  const double whole = 1.0 - (2.0 * nodes_[node].error);
+  visit.share = whole / std::max({n_later, n_others, 1});
+  // A scheduled factor receives, in addition, all that the node would keep.
+  if (n_scheduled > 0) {
+    visit.scheduled_share =
+        weights == Weights::kEven ? visit.share : (whole - (n_sent * visit.share)) / n_scheduled;
+  }
+  return visit;
+}
+
+double FactorGraph::collect(Index node, Visit::Range received) {
+  const Node& at = nodes_[node];
+  return kernels_->collect({own_costs_.data() + at.first_cost, at.messages, padded(at.size),
+                            at.group_start[kGroups], received.begin, received.end, at.error},
+                           collected_.data());
+}
+
+void FactorGraph::send(Index node, const Visit& visit, double minimum) {
+  if (minimum == kInfinity) return;
+  const std::size_t width = padded(nodes_[node].size);
+  const auto send_to = [&](Visit::Range range, double share) {
+    if (range.begin == range.end) return;
+    kernels_->distribute(collected_.data(), minimum, share, width, range.end - range.begin,
+                         nodes_[node].messages + (range.begin * width));
+  };
+  send_to(visit.send, visit.share);
+  send_to(visit.send_scheduled, visit.scheduled_share);
+}
+
+double FactorGraph::bound() const {
+  Sum sum;
+  for (const Step& step : steps_) sum.add(step.minimum);
+  return sum.rounded_down();
+}
+
+Span<const double> FactorGraph::begin_conditioning(Index node) {
+  std::copy_n(collected_.data(), padded(nodes_[node].size), conditioned_.data());
+  return {conditioned_.data(), static_cast<std::size_t>(nodes_[node].size)};
+}
+
+FactorGraph::Link FactorGraph::condition(const Link& link, const std::vector<Index>& states) {
+  double* zero = indicator_.data() + (indicator_.size() / 2);
+  for (std::size_t p = 0; p < link.ports.size(); ++p) {
+    conditioned_ports_[p] = link.ports[p];
+    const Index state = states[link.ports[p].node];
+    if (state >= 0) conditioned_ports_[p].costs = zero - state;
+  }
+  conditioned_ports_[link.target].costs = marginal_.data();
+  return {{conditioned_ports_.data(), link.ports.size()}, link.type, link.instance, link.target};
+}
+
+void FactorGraph::add_conditioned(const Link& link) {
+  const Port& port = link.ports[link.target];
+  kernels_->add_both(marginal_.data(), port.costs, padded(port.size), conditioned_.data());
+}
+
+}  // namespace dualmatch

@@ -1,0 +1,44 @@
+// The coupling of nodes and labels in (R2) and (R4): a node and a label factor share one variable,
+// their assignment.
+//
+// The label factors themselves are nodes of the graph, whose states are their assignments and
+// "unused". This factor stands between the two layers and holds no cost. At its turn it takes what
+// each node of one layer has sent, e[s] >= 0, and gives the other layer e[a] - level for each
+// assignment a. The level is the middle of the two least e, and at most that of the last state,
+// which has no counterpart; so the sender's minimum rises by the level, and its best state stays
+// best. It costs one pass over the assignments.
+#pragma once
+
+#include <vector>
+
+#include "dualmatch/engine.hpp"
+
+namespace dualmatch {
+
+class LabelCoupling : public ScheduledFactor {
+ public:
+  // One state of one port.
+  struct State {
+    Index port;
+    Index state;
+  };
+
+  // The first `n_earlier` ports are one layer, and the rest the other. `counterparts` has an entry
+  // for each state but the last of each port, in order.
+  LabelCoupling(Index n_earlier, std::vector<State> counterparts);
+
+  // The highest level. A node whose second state is forbidden, or nearly so, would otherwise move
+  // amounts that drown all other costs in rounding errors.
+  void limit_level(double limit) { limit_ = limit; }
+
+  double send(Ports ports, Direction direction) const;
+
+ private:
+  double send_from(Ports ports, const Port& sender, const State* counterparts) const;
+
+  Index n_earlier_;
+  std::vector<State> counterparts_;
+  double limit_ = 0.0;
+};
+
+}  // namespace dualmatch

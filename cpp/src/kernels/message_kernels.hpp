@@ -1,0 +1,100 @@
+// The vectorised loops of message passing, one table of them for each instruction set.
+//
+// Every vector and every row of a table is padded with +infinity to a multiple of kLanes, which is
+// its `width`. No input holds NaN or -infinity.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "dualmatch/types.hpp"
+#include "kernels/isa.hpp"
+
+namespace dualmatch {
+
+inline constexpr std::size_t kLanes = 8;
+inline constexpr double kUnitRoundoff = 0x1p-53;
+
+constexpr std::size_t padded(std::size_t size) { return (size + kLanes - 1) / kLanes * kLanes; }
+
+// The first address from `values` on at which a cache line starts.
+inline double* align_to_lanes(double* values) {
+  const std::size_t past = reinterpret_cast<std::uintptr_t>(values) / sizeof(double) % kLanes;
+  return values + ((kLanes - past) % kLanes);
+}
+
+// A node's own costs, and the messages that it has sent, side by side.
+struct NodeMessages {
+  const double* own;
+  double* messages;
+  std::size_t width;
+  Index count;
+  Index first_received;  // messages from here up to `last_received` hold min-marginals
+  Index last_received;
+  double error;
+};
+
+// A non-zero cell of a sparse table.
+struct Cell {
+  Index row;
+  Index column;
+  double cost;
+};
+
+// One end of an edge: its costs, and for each state a number that only equal labels share.
+struct EdgeEnd {
+  double* costs;
+  const double* labels;
+  std::size_t width;
+};
+
+// A table read with any strides, so that it may be transposed.
+struct StridedTable {
+  const double* values;
+  std::size_t row_stride;
+  std::size_t column_stride;
+};
+
+struct MessageKernels {
+  // Negates the min-marginals, which makes them messages. Writes own - sum of messages to `costs`,
+  // less `error` times the magnitude of the terms, and returns the minimum. A state with an
+  // infinite term gets +infinity.
+  double (*collect)(const NodeMessages& node, double* costs);
+
+  // Adds share * (costs - minimum) to each of `count` messages.
+  void (*distribute)(const double* costs, double minimum, double share, std::size_t width,
+                     Index count, double* messages);
+
+  // sum += a + b.
+  void (*add_both)(const double* a, const double* b, std::size_t width, double* sum);
+
+  // The least of a[k] + b[k].
+  double (*least_sum)(const double* a, const double* b, std::size_t width);
+
+  // out[c] = min over r of table[r][c] + in[r].
+  void (*column_minima)(const double* table, Index rows, std::size_t width, const double* in,
+                        double* out);
+
+  // out[r] = min over c of table[r][c] + in[c].
+  void (*row_minima)(const double* table, Index rows, std::size_t width, const double* in,
+                     double* out);
+
+  // out[r][c] = by_row[r] + by_column[c].
+  void (*outer_sum)(const double* by_row, Index rows, const double* by_column, std::size_t width,
+                    double* out);
+
+  // For each state of `to`, the least cost of a state of `from` with another label.
+  void (*other_label_minima)(const EdgeEnd& from, const EdgeEnd& to);
+
+  // out[r][c] = min over k of a[r][k] + b[k][c].
+  void (*min_plus_product)(const StridedTable& a, Index rows, Index inner, const double* b,
+                           std::size_t width, double* out);
+};
+
+const MessageKernels& message_kernels(Isa isa);
+
+extern const MessageKernels kMessageKernelsPortable;
+extern const MessageKernels kMessageKernelsAvx2;
+extern const MessageKernels kMessageKernelsAvx512;
+
+}  // namespace dualmatch

@@ -1,0 +1,66 @@
+#include <immintrin.h>
+
+#include "kernels/message_kernels.hpp"
+
+namespace dualmatch {
+namespace {
+
+constexpr std::size_t kBlock = 2;
+
+struct Lanes {
+  __m256d low;
+  __m256d high;
+};
+
+Lanes load(const double* from) { return {_mm256_loadu_pd(from), _mm256_loadu_pd(from + 4)}; }
+
+void store(double* to, const Lanes& a) {
+  _mm256_storeu_pd(to, a.low);
+  _mm256_storeu_pd(to + 4, a.high);
+}
+
+Lanes all(double value) { return {_mm256_set1_pd(value), _mm256_set1_pd(value)}; }
+double first(const Lanes& a) { return _mm256_cvtsd_f64(a.low); }
+
+template <class Operation>
+Lanes both(const Lanes& a, const Lanes& b, Operation operation) {
+  return {operation(a.low, b.low), operation(a.high, b.high)};
+}
+
+Lanes operator+(const Lanes& a, const Lanes& b) {
+  return both(a, b, [](__m256d x, __m256d y) { return _mm256_add_pd(x, y); });
+}
+Lanes operator-(const Lanes& a, const Lanes& b) {
+  return both(a, b, [](__m256d x, __m256d y) { return _mm256_sub_pd(x, y); });
+}
+Lanes operator*(const Lanes& a, const Lanes& b) {
+  return both(a, b, [](__m256d x, __m256d y) { return _mm256_mul_pd(x, y); });
+}
+Lanes min(const Lanes& a, const Lanes& b) {
+  return both(a, b, [](__m256d x, __m256d y) { return _mm256_min_pd(x, y); });
+}
+Lanes max(const Lanes& a, const Lanes& b) {
+  return both(a, b, [](__m256d x, __m256d y) { return _mm256_max_pd(x, y); });
+}
+Lanes abs(const Lanes& a) {
+  return both(all(-0.0), a, [](__m256d x, __m256d y) { return _mm256_andnot_pd(x, y); });
+}
+
+Lanes if_equal(const Lanes& a, const Lanes& b, const Lanes& then, const Lanes& otherwise) {
+  return {_mm256_blendv_pd(otherwise.low, then.low, _mm256_cmp_pd(a.low, b.low, _CMP_EQ_OQ)),
+          _mm256_blendv_pd(otherwise.high, then.high, _mm256_cmp_pd(a.high, b.high, _CMP_EQ_OQ))};
+}
+
+Lanes all_min(const Lanes& a) {
+  __m256d least = _mm256_min_pd(a.low, a.high);
+  least = _mm256_min_pd(least, _mm256_permute2f128_pd(least, least, 1));
+  least = _mm256_min_pd(least, _mm256_permute_pd(least, 5));
+  return {least, least};
+}
+
+}  // namespace
+}  // namespace dualmatch
+
+#include "kernels/message_loops.hpp"
+
+const dualmatch::MessageKernels dualmatch::kMessageKernelsAvx2 = dualmatch::kLoops;

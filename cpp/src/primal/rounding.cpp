@@ -1,0 +1,120 @@
+#include "primal/rounding.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace dualmatch {
+
+// A layer is rounded in the sweep that reaches it last, when its nodes know most.
+Rounding::Rounding(Relaxation& relaxation, Deadline& deadline)
+    : relaxation_(&relaxation), deadline_(&deadline) {
+  const std::vector<Layer>& layers = relaxation.layers();
+  passes_.push_back({&layers.front(), Direction::kBackward, {}, {}, {}, {}});
+  if (layers.size() > 1 && !layers.back().edges().empty()) {
+    passes_.push_back({&layers.back(), Direction::kForward, {}, {}, {}, {}});
+  }
+}
+
+double Rounding::iterate() {
+  for (Pass& pass : passes_) {
+    const Side& side = pass.layer->side();
+    pass.states.assign(relaxation_->engine().n_nodes(), -1);
+    pass.label_taken.assign(side.n_labels(), 0);
+    pass.regret.resize(side.problem().n_assignments());
+    pass.unassigned_regret.resize(side.n_nodes());
+  }
+  const double bound = relaxation_->iterate([this](Index engine_node, Direction direction) {
+    for (Pass& pass : passes_) {
+      const Index node = engine_node - pass.layer->engine_node(0);
+      if (direction == pass.direction && node >= 0 && node < pass.layer->side().n_nodes()) {
+        decide(pass, node);
+      }
+    }
+  });
+  matchings_.clear();
+  for (const Pass& pass : passes_) finish(pass);
+  return bound;
+}
+
+void Rounding::decide(Pass& pass, Index node) {
+  const Side& side = pass.layer->side();
+  const Index engine_node = pass.layer->engine_node(node);
+  const Span<const double> costs =
+      relaxation_->engine().conditional_costs(engine_node, pass.direction, pass.states);
+  const Span<const Index> assignments = side.assignments(node);
+  const auto no_label = static_cast<Index>(assignments.size());
+  Index best = no_label;
+  for (Index s = no_label - 1; s >= 0; --s) {
+    const bool free = pass.label_taken[side.label(assignments[s])] == 0;
+    if (free && costs[s] <= costs[best] && costs[s] < kInfinity) best = s;
+  }
+  pass.states[engine_node] = best;
+  if (best != no_label) pass.label_taken[side.label(assignments[best])] = 1;
+  for (Index s = 0; s < no_label; ++s) pass.regret[assignments[s]] = costs[s];
+  pass.unassigned_regret[node] = costs[no_label];
+}
+
+void Rounding::finish(const Pass& pass) {
+  const Side& side = pass.layer->side();
+  const Problem& problem = side.problem();
+  Matching matching(problem.n_nodes(), kNoLabel);
+  bool complete = true;
+  for (Index node = 0; node < side.n_nodes(); ++node) {
+    const Index state = pass.states[pass.layer->engine_node(node)];
+    if (state >= 0 && state < side.n_states(node) - 1) {
+      const Index a = side.assignments(node)[state];
+      matching[problem.node(a)] = problem.label(a);
+    } else {
+      complete = complete && side.unassigned(node) < kInfinity;
+    }
+  }
+  for (Index label = 0; label < side.n_labels(); ++label) {
+    complete = complete && (pass.label_taken[label] != 0 || side.unused(label) < kInfinity);
+  }
+  if (complete) {
+    matchings_.push_back(std::move(matching));
+  } else {
+    repair(pass);
+  }
+}
+
+// The cheapest matching by the costs that the nodes saw, each measured from the state that its node
+// chose. A state that a neighbour's choice forbade is dear but allowed, as that choice may change.
+void Rounding::repair(const Pass& pass) {
+  const Side& side = pass.layer->side();
+  std::vector<double> costs = pass.regret;
+  std::vector<double> unassigned = pass.unassigned_regret;
+  double dearest = 0.0;
+  for (Index node = 0; node < side.n_nodes(); ++node) {
+    const Span<const Index> assignments = side.assignments(node);
+    const Index state = pass.states[pass.layer->engine_node(node)];
+    const bool assigned = state >= 0 && state < side.n_states(node) - 1;
+    const double chosen = assigned ? costs[assignments[state]] : unassigned[node];
+    const auto measure = [&](double& cost) {
+      if (cost == kInfinity) return;
+      cost = std::max(cost - chosen, 0.0);
+      dearest = std::max(dearest, cost);
+    };
+    for (const Index a : assignments) measure(costs[a]);
+    measure(unassigned[node]);
+  }
+  const double penalty = dearest > 0.0 ? 2 * dearest : 1.0;
+  for (double& cost : costs) cost = std::min(cost, penalty);
+  for (Index node = 0; node < side.n_nodes(); ++node) {
+    if (side.unassigned(node) < kInfinity)
+      unassigned[node] = std::min(unassigned[node], penalty);
+    else
+      unassigned[node] = kInfinity;
+  }
+  std::vector<double> unused(side.n_labels(), 0.0);
+  for (Index label = 0; label < side.n_labels(); ++label) {
+    if (side.unused(label) == kInfinity) unused[label] = kInfinity;
+  }
+  if (side.inverse()) std::swap(unassigned, unused);
+  if (!linear_) linear_.emplace(side.problem());
+  if (linear_->solve(costs.data(), unassigned.data(), unused.data(), *deadline_)) {
+    matchings_.push_back(linear_->matching());
+  }
+}
+
+}  // namespace dualmatch

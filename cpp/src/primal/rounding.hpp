@@ -1,0 +1,48 @@
+// Rounding by equation (10), interleaved with a sweep: each node takes its best free label, given
+// the choices of the nodes before it. It costs one more min-marginal for each edge.
+//
+// Where that leaves a node or a label unmatched that must not be, augmenting paths repair it.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "kernels/linear_assignment.hpp"
+#include "relaxations/relaxation.hpp"
+
+namespace dualmatch {
+
+class Rounding {
+ public:
+  // Both must outlive this.
+  Rounding(Relaxation& relaxation, Deadline& deadline);
+
+  // Runs an iteration, rounds during it, and returns its bound.
+  double iterate();
+
+  // What the last iteration found. A matching may still take a forbidden pair or triple.
+  const std::vector<Matching>& matchings() const { return matchings_; }
+
+ private:
+  // The rounding of one layer in one sweep.
+  struct Pass {
+    const Layer* layer;
+    Direction direction;
+    std::vector<Index> states;  // by node of the engine
+    std::vector<char> label_taken;
+    std::vector<double> regret;  // by assignment: its cost above the node's best
+    std::vector<double> unassigned_regret;
+  };
+
+  void decide(Pass& pass, Index node);
+  void finish(const Pass& pass);
+  void repair(const Pass& pass);
+
+  Relaxation* relaxation_;
+  Deadline* deadline_;
+  std::vector<Pass> passes_;
+  std::optional<LinearAssignment> linear_;
+  std::vector<Matching> matchings_;
+};
+
+}  // namespace dualmatch

@@ -1,0 +1,34 @@
+// The one engine on which all of the paper's relaxations run.
+#pragma once
+
+#include <array>
+#include <string>
+
+#include "dualmatch/engine.hpp"
+#include "factors/edge.hpp"
+#include "factors/label.hpp"
+#include "factors/triplet.hpp"
+#include "model/deadline.hpp"
+
+namespace dualmatch {
+
+using MatchingEngine = Engine<EdgeFactor, TripletFactor, LabelCoupling>;
+
+// The engine and the memory behind its factors.
+struct Graph {
+  explicit Graph(Deadline& deadline) : pacer(deadline), triplets{edges.kernels, pacer, {}} {}
+
+  // Counts memory that is about to be taken. Throws LimitError where the total would not fit.
+  void reserve(double more_bytes);
+
+  Pacer pacer;
+  EdgeStore edges;
+  TripletStore triplets;
+  MatchingEngine engine;
+  double bytes = 0.0;
+
+ private:
+  double checked_bytes_ = 0.0;
+};
+
+}  // namespace dualmatch

@@ -1,0 +1,68 @@
+// The relaxations (R1) to (R5) of a problem, as factor graphs.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "dualmatch/problem.hpp"
+#include "model/deadline.hpp"
+#include "relaxations/graph.hpp"
+#include "relaxations/layer.hpp"
+
+namespace dualmatch {
+
+// Which graph carries the costs: the suffixes -o, -i and -c.
+enum class Form : std::uint8_t { kOriginal, kInverse, kCoupled };
+
+// What keeps two nodes from taking one label.
+enum class Uniqueness : std::uint8_t {
+  kEdges,   // (R1)
+  kLabels,  // (R2), and (R4) when coupled
+};
+
+class Relaxation {
+ public:
+  // The problem and the deadline must outlive this. Throws LimitError and Expired. Where no two
+  // nodes have a label in common, every choice gives the local polytope of the original graph.
+  Relaxation(const Problem& problem, Form form, Uniqueness uniqueness, Deadline& deadline);
+
+  const Problem& problem() const { return *problem_; }
+  Graph& graph() { return graph_; }
+  MatchingEngine& engine() { return graph_.engine; }
+
+  // One or two, in the order of the forward sweep. The second may be mere label factors.
+  std::vector<Layer>& layers() { return layers_; }
+
+  // One iteration of Algorithm 2, with an observer as for Engine::iterate. Returns a bound on the
+  // problem's optimum, kInfinity where there is no matching. Nothing may follow an Expired.
+  template <class Observer>
+  double iterate(Observer&& observe, Weights weights = Weights::kSrmp) {
+    return conclude(graph_.engine.iterate(
+        [&](Index node, Direction direction) {
+          graph_.pacer.advance(work(node));
+          observe(node, direction);
+        },
+        weights));
+  }
+
+  double iterate(Weights weights = Weights::kSrmp);
+
+  // Turns a bound on the engine's costs into one on the problem's.
+  double conclude(double dual);
+
+ private:
+  void build_alone(Side side);
+  void build_with_labels(Side first, double share);
+  void add_layer(Side side, double share);
+  std::size_t work(Index engine_node) const;
+
+  const Problem* problem_;
+  Graph graph_;
+  std::vector<Layer> layers_;
+  Index coupling_ = -1;
+  double constant_;       // the cost that no factor holds, rounded down
+  double ceiling_ = 0.0;  // no matching's costs in the engine add up to more
+  double typical_cost_ = 1.0;
+};
+
+}  // namespace dualmatch
