@@ -57,6 +57,9 @@ if(DUALMATCH_TESTS)
   file(GLOB tests CONFIGURE_DEPENDS cpp/tests/*.cpp)
   add_executable(dualmatch_tests ${tests})
   target_link_libraries(dualmatch_tests PRIVATE dualmatch dualmatch_internal dualmatch_doctest)
+  if(NOT MSVC)  # doctest's runner is slow to optimise, and gains nothing by it
+    set_source_files_properties(cpp/tests/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+  endif()
   add_test(NAME dualmatch_tests COMMAND dualmatch_tests)
 endif()
 
