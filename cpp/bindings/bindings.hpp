@@ -37,6 +37,7 @@ py::tuple run_solver(const py::dict& options, const std::function<Result(const O
 
 void bind_flow(py::module_& module);
 void bind_io(py::module_& module);
+void bind_matrix(py::module_& module);
 void bind_problem(py::module_& module);
 void bind_solve(py::module_& module);
 

@@ -4,6 +4,7 @@ PYBIND11_MODULE(_core, module) {
   using namespace dualmatch::bindings;
   bind_problem(module);
   bind_solve(module);
+  bind_matrix(module);
   bind_io(module);
   bind_flow(module);
 }

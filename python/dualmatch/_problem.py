@@ -86,6 +86,35 @@ class Problem:
         self._hold(core, _UNKNOWN, _UNKNOWN)
 
     @classmethod
+    def from_matrices(
+        cls,
+        A: Any,
+        B: Any,
+        linear: Any = None,
+        *,
+        maximize: bool = False,
+        unassigned: ArrayLike | None = None,
+        unused: ArrayLike | None = None,
+    ) -> Problem:
+        """Minimises ``sum A[i,j] * B[p[i],p[j]] + sum linear[i,p[i]]`` over the matchings p.
+
+        The problem stays in this factored form, and takes the memory of its matrices.
+
+        Args:
+            A: (n_nodes, n_nodes), dense or scipy.sparse, symmetric or not.
+            B: (n_labels, n_labels), likewise.
+            linear: (n_nodes, n_labels) costs; inf forbids.
+            maximize: Whether the sum is a score instead, as in graph alignment. A matching's cost
+                is then minus its score, and ``-inf`` in `linear` forbids.
+            unassigned: The cost of a node without a label.
+            unused: The cost of a label without a node. With neither given, the smaller side is
+                matched completely; with one, the other is 0.
+        """
+        from ._matrices import from_matrices
+
+        return from_matrices(A, B, linear, maximize, unassigned, unused)
+
+    @classmethod
     def from_affinity(
         cls,
         K: Any,

@@ -1,0 +1,62 @@
+"""Problems from two matrices, in the form of Koopmans and Beckmann."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._convert import Floats, Indices, as_floats, as_indices, as_left_out_costs, refuse_where
+from ._problem import Problem
+
+_Matrix = Floats | tuple[int, Indices, Indices, Floats]
+
+
+def from_matrices(
+    A: Any,
+    B: Any,
+    linear: Any,
+    maximize: bool,
+    unassigned: ArrayLike | None,
+    unused: ArrayLike | None,
+) -> Problem:
+    n_nodes, a = _as_matrix("A", A, negate=maximize)
+    n_labels, b = _as_matrix("B", B, negate=False)
+    costs = np.zeros(0) if linear is None else _as_linear(linear, (n_nodes, n_labels), maximize)
+    left_out = as_left_out_costs(n_nodes, n_labels, unassigned, unused)
+    return Problem._wrap(_core.MatrixProblem(a, b, costs, *left_out))
+
+
+def _as_matrix(name: str, matrix: Any, negate: bool) -> tuple[int, _Matrix]:
+    """The size, and the matrix as the core takes it. A sparse one stays sparse."""
+    if not hasattr(matrix, "tocoo"):
+        dense = as_floats(name, matrix)
+        dense = dense.reshape(0, 0) if dense.shape == (0,) else dense
+        return _size(name, dense.shape), -dense if negate else dense
+    size = _size(name, matrix.shape)
+    sparse = matrix.tocoo()
+    values = as_floats(f"{name}.data", sparse.data)
+    rows = as_indices(f"{name}.row", sparse.row, values.shape)
+    columns = as_indices(f"{name}.col", sparse.col, values.shape)
+    return size, (size, rows, columns, -values if negate else values)
+
+
+def _size(name: str, shape: tuple[int, ...]) -> int:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(f"{name} has shape {shape}; it must be a square matrix")
+    if shape[0] > _core.MAX_NODES:
+        raise ValueError(f"{name} has {shape[0]} rows; the limit is {_core.MAX_NODES}")
+    return shape[0]
+
+
+def _as_linear(linear: Any, shape: tuple[int, int], maximize: bool) -> Floats:
+    if hasattr(linear, "tocoo"):
+        linear = linear.toarray()
+    values = as_floats("linear", linear, shape)
+    if not maximize:
+        return values
+    rule = "a score must be a finite number, or -inf to forbid"
+    refuse_where("linear", values, ~(values < np.inf), rule)
+    return -values
