@@ -28,6 +28,12 @@ py::array_t<T, py::array::c_style> to_array(const std::vector<T>& values) {
   return py::array_t<T, py::array::c_style>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
+// Runs Python's pending signal handlers, and throws what they raise. It takes the GIL.
+inline void raise_signals() {
+  const py::gil_scoped_acquire acquire;
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+}
+
 // From a (k, 2) array.
 std::vector<Assignment> to_assignments(const Indices& rows);
 

@@ -36,11 +36,6 @@ Geometry to_geometry(const py::tuple& side) {
   return {from_table<double>(side[0]), from_table<Index>(side[1])};
 }
 
-void raise_signals() {
-  const py::gil_scoped_acquire acquire;
-  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-}
-
 py::tuple read_pieces(const py::function& next_piece, const std::string& name) {
   py::bytes piece;
   const auto source = [&] {

@@ -34,7 +34,7 @@ Problem make_problem(Index n_nodes, Index n_labels, const Indices& assignments, 
     data.triples[i] = {ends[0], ends[1], ends[2], ternary.data()[i]};
   }
   const py::gil_scoped_release release;
-  return Problem(std::move(data));
+  return Problem(std::move(data), raise_signals);
 }
 
 // A row for each item, and a column for each of the members.

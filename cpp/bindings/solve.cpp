@@ -62,12 +62,6 @@ Options to_options(const py::dict& given) {
   return options;
 }
 
-// Runs Python's pending signal handlers, and returns what they raise.
-std::exception_ptr handle_signals() {
-  const py::gil_scoped_acquire acquire;
-  return PyErr_CheckSignals() == 0 ? nullptr : std::make_exception_ptr(py::error_already_set());
-}
-
 }  // namespace
 
 py::tuple run_solver(const py::dict& options, const std::function<Result(const Options&)>& solver) {
@@ -76,7 +70,11 @@ py::tuple run_solver(const py::dict& options, const std::function<Result(const O
   const bool gets_signals = options["main_thread"].cast<bool>();
   std::exception_ptr raised;
   converted.interrupted = [&] {
-    if (gets_signals && !raised) raised = handle_signals();
+    try {
+      if (gets_signals && !raised) raise_signals();
+    } catch (const py::error_already_set&) {
+      raised = std::current_exception();  // the solver winds its threads down first
+    }
     return raised || (stop != nullptr && stop->is_set);
   };
   Result result;
