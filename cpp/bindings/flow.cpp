@@ -9,8 +9,9 @@ namespace {
 py::object flow_prices(const Problem& problem, double limit) {
   const ProblemData data = problem.data();
   Deadline deadline;
-  FlowMessage message(problem, limit);
-  if (!message.solve(data.unary.data(), data.unassigned.data(), data.unused.data(), deadline)) {
+  FlowMessage message(problem);
+  if (!message.solve(data.unary.data(), data.unassigned.data(), data.unused.data(), limit,
+                     deadline)) {
     return py::none();
   }
   return py::make_tuple(to_array(message.matching()), to_array(message.prices()));

@@ -12,29 +12,29 @@ constexpr Index kRoot = 0;
 Index node_vertex(Index node) { return 1 + (2 * node); }
 Index mate_vertex(Index node) { return 2 + (2 * node); }
 
-// The integer that stands for the limit. An arc costs at most twice that, and a double holds it.
+// An arc costs at most twice this, and a double holds every integer up to there.
 double resolution(Index n_nodes) {
   return std::min(0x1p50, static_cast<double>(FlowNetwork::kMaxPathCost) / (4.0 * n_nodes + 4.0));
 }
 
 }  // namespace
 
-FlowMessage::FlowMessage(const Problem& problem, double limit)
+FlowMessage::FlowMessage(const Problem& problem)
     : problem_(&problem),
-      limit_(limit),
-      unit_(limit / resolution(problem.n_nodes())),
+      resolution_(resolution(problem.n_nodes())),
       linear_(problem),
       prices_(problem.n_labels()) {}
 
 bool FlowMessage::solve(const double* costs, const double* unassigned, const double* unused,
-                        Deadline& deadline) {
+                        double limit, Deadline& deadline) {
+  limit_ = limit;
   if (!linear_.solve(costs, unassigned, unused, deadline)) return false;
   matching_ = linear_.matching();
   build_network(costs, unassigned, unused);
   const std::vector<double> shifts = central_potentials(network_, deadline);
   for (Index label = 0; label < problem_->n_labels(); ++label) {
-    const double price = linear_.label_price(label) + (unit_ * shifts[vertex_of_label_[label]]);
-    prices_[label] = std::min(price, unused[label]);
+    const double shift = shifts[vertex_of_label_[label]] / resolution_ * limit;
+    prices_[label] = std::min(linear_.label_price(label) + shift, unused[label]);
   }
   return true;
 }
@@ -76,7 +76,7 @@ void FlowMessage::build_network(const double* costs, const double* unassigned,
 
 // Rounding down only tightens a constraint, so the message stays admissible.
 std::int64_t FlowMessage::to_integer(double reduced_cost) const {
-  return static_cast<std::int64_t>(std::max(reduced_cost, 0.0) / unit_);
+  return static_cast<std::int64_t>(std::max(reduced_cost, 0.0) / limit_ * resolution_);
 }
 
 }  // namespace dualmatch

@@ -22,14 +22,13 @@ namespace dualmatch {
 
 class FlowMessage {
  public:
-  // Of the problem, which must outlive this, only the assignments count. An assignment that every
-  // matching takes has no greatest margin, so no price moves further than `limit` from the linear
-  // assignment's.
-  FlowMessage(const Problem& problem, double limit);
+  // Of the problem, which must outlive this, only the assignments count.
+  explicit FlowMessage(const Problem& problem);
 
-  // The arguments are those of LinearAssignment::solve. Returns false where there is no matching;
-  // may throw Expired.
-  bool solve(const double* costs, const double* unassigned, const double* unused,
+  // The costs are as for LinearAssignment::solve. An assignment that every matching takes has no
+  // greatest margin, so no price moves further from the linear assignment's than `limit`, which is
+  // above 0. Returns false where there is no matching; may throw Expired.
+  bool solve(const double* costs, const double* unassigned, const double* unused, double limit,
              Deadline& deadline);
 
   // The rest describes the last solve, which must have returned true.
@@ -43,8 +42,8 @@ class FlowMessage {
   std::int64_t to_integer(double reduced_cost) const;
 
   const Problem* problem_;
-  double limit_;
-  double unit_;  // the cost that the integer 1 stands for
+  double resolution_;  // the integer that stands for the limit
+  double limit_ = 0.0;
   LinearAssignment linear_;
   Matching matching_;
   FlowNetwork network_;

@@ -63,4 +63,16 @@ void solve_amp_c(const Problem& problem, Run& run) {
   solve(problem, run, Form::kCoupled, Uniqueness::kLabels);
 }
 
+void solve_amcf_o(const Problem& problem, Run& run) {
+  solve(problem, run, Form::kOriginal, Uniqueness::kFlow);
+}
+
+void solve_amcf_i(const Problem& problem, Run& run) {
+  solve(problem, run, Form::kInverse, Uniqueness::kFlow);
+}
+
+void solve_amcf_c(const Problem& problem, Run& run) {
+  solve(problem, run, Form::kCoupled, Uniqueness::kFlow);
+}
+
 }  // namespace dualmatch

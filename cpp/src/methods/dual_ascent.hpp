@@ -27,5 +27,8 @@ void solve_gm_i(const Problem& problem, Run& run);
 void solve_amp_o(const Problem& problem, Run& run);
 void solve_amp_i(const Problem& problem, Run& run);
 void solve_amp_c(const Problem& problem, Run& run);
+void solve_amcf_o(const Problem& problem, Run& run);
+void solve_amcf_i(const Problem& problem, Run& run);
+void solve_amcf_c(const Problem& problem, Run& run);
 
 }  // namespace dualmatch

@@ -6,13 +6,14 @@
 
 #include "dualmatch/engine.hpp"
 #include "factors/edge.hpp"
+#include "factors/flow.hpp"
 #include "factors/label.hpp"
 #include "factors/triplet.hpp"
 #include "model/deadline.hpp"
 
 namespace dualmatch {
 
-using MatchingEngine = Engine<EdgeFactor, TripletFactor, LabelCoupling>;
+using MatchingEngine = Engine<EdgeFactor, TripletFactor, LabelCoupling, FlowFactor>;
 
 // The engine and the memory behind its factors.
 struct Graph {

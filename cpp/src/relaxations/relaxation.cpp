@@ -68,6 +68,8 @@ Relaxation::Relaxation(const Problem& problem, Form form, Uniqueness uniqueness,
     build_alone(Side(problem, false));
   } else if (uniqueness == Uniqueness::kEdges) {
     build_alone(Side(problem, form == Form::kInverse));
+  } else if (uniqueness == Uniqueness::kFlow) {
+    build_with_flow(form, deadline);
   } else {
     build_with_labels(Side(problem, form == Form::kInverse), form == Form::kCoupled ? 0.5 : 1.0);
   }
@@ -132,6 +134,16 @@ void Relaxation::build_with_labels(Side first, double share) {
   for (Index node = 0; node < engine().n_nodes(); ++node) engine().connect(coupling_, node);
 }
 
+// (R3), or (R5) where the form is coupled.
+void Relaxation::build_with_flow(Form form, Deadline& deadline) {
+  const bool inverse = form == Form::kInverse;
+  const bool coupled = form == Form::kCoupled;
+  add_layer(Side(*problem_, inverse), coupled ? 0.5 : 1.0);
+  flow_ = engine().add_factor(FlowFactor(*problem_, inverse, coupled, deadline), {});
+  if (coupled) add_layer(Side(*problem_, true), 0.5);
+  for (Index node = 0; node < engine().n_nodes(); ++node) engine().connect(flow_, node);
+}
+
 std::size_t Relaxation::work(Index engine_node) const {
   for (const Layer& layer : layers_) {
     const Index node = engine_node - layer.engine_node(0);
@@ -148,10 +160,9 @@ double Relaxation::conclude(double dual) {
   if (dual > ceiling_) return kInfinity;
   // Where nodes compete for a label at a huge cost, the bound and so the limit grow geometrically.
   constexpr double kTypicalCostsInLimit = 64;
-  if (coupling_ >= 0) {
-    engine().get<LabelCoupling>(coupling_).limit_level((kTypicalCostsInLimit * typical_cost_) +
-                                                       std::abs(dual));
-  }
+  const double limit = (kTypicalCostsInLimit * typical_cost_) + std::abs(dual);
+  if (coupling_ >= 0) engine().get<LabelCoupling>(coupling_).limit_level(limit);
+  if (flow_ >= 0) engine().get<FlowFactor>(flow_).limit_prices(limit);
   Sum bound;
   bound.add(dual);
   bound.add(constant_);

@@ -18,6 +18,7 @@ enum class Form : std::uint8_t { kOriginal, kInverse, kCoupled };
 enum class Uniqueness : std::uint8_t {
   kEdges,   // (R1)
   kLabels,  // (R2), and (R4) when coupled
+  kFlow,    // (R3), and (R5) when coupled
 };
 
 class Relaxation {
@@ -32,6 +33,9 @@ class Relaxation {
 
   // One or two, in the order of the forward sweep. The second may be mere label factors.
   std::vector<Layer>& layers() { return layers_; }
+
+  // The flow factor's number in the engine, or -1.
+  Index flow() const { return flow_; }
 
   // One iteration of Algorithm 2, with an observer as for Engine::iterate. Returns a bound on the
   // problem's optimum, kInfinity where there is no matching. Nothing may follow an Expired.
@@ -53,6 +57,7 @@ class Relaxation {
  private:
   void build_alone(Side side);
   void build_with_labels(Side first, double share);
+  void build_with_flow(Form form, Deadline& deadline);
   void add_layer(Side side, double share);
   std::size_t work(Index engine_node) const;
 
@@ -60,6 +65,7 @@ class Relaxation {
   Graph graph_;
   std::vector<Layer> layers_;
   Index coupling_ = -1;
+  Index flow_ = -1;
   double constant_;       // the cost that no factor holds, rounded down
   double ceiling_ = 0.0;  // no matching's costs in the engine add up to more
   double typical_cost_ = 1.0;

@@ -1,0 +1,92 @@
+#include "factors/flow.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <utility>
+
+#include "model/sum.hpp"
+
+namespace dualmatch {
+namespace {
+
+// The problem's assignments with no costs. In either orientation a node's are then in the order of
+// its port's states, and so are a label's.
+Problem bare_assignments(const Problem& problem, bool inverse) {
+  ProblemData data;
+  data.n_nodes = inverse ? problem.n_labels() : problem.n_nodes();
+  data.n_labels = inverse ? problem.n_nodes() : problem.n_labels();
+  for (Index a = 0; a < problem.n_assignments(); ++a) {
+    data.assignments.push_back({problem.node(a), problem.label(a)});
+    if (inverse) std::swap(data.assignments.back().node, data.assignments.back().label);
+  }
+  return Problem(std::move(data));
+}
+
+// A state that is known to be forbidden stays so.
+void replace(double& sent, double value) { sent = sent == kInfinity ? kInfinity : value; }
+
+}  // namespace
+
+FlowFactor::FlowFactor(const Problem& problem, bool inverse, bool coupled, Deadline& deadline)
+    : backward_(std::make_unique<View>(problem, inverse)), deadline_(&deadline) {
+  deadline.check();
+  if (coupled) forward_ = std::make_unique<View>(problem, !inverse);
+}
+
+double FlowFactor::send(Ports ports, Direction direction) {
+  View* view = direction == Direction::kForward ? forward_.get() : backward_.get();
+  if (view == nullptr) return -kInfinity;
+  const auto n_first = static_cast<std::size_t>(backward_->linear.n_nodes());
+  Ports receivers(ports.data(), n_first);
+  Ports senders(ports.data() + n_first, ports.size() - n_first);
+  if (direction == Direction::kForward) std::swap(receivers, senders);
+
+  view->read(receivers, senders);
+  if (!view->message.solve(view->costs.data(), view->unassigned.data(), view->unused.data(), limit_,
+                           *deadline_)) {
+    return kInfinity;
+  }
+  view->write(receivers, senders);
+  Sum minimum;
+  for (const double price : view->message.prices()) minimum.add(price);
+  return minimum.rounded_down();
+}
+
+FlowFactor::View::View(const Problem& problem, bool inverse)
+    : linear(bare_assignments(problem, inverse)),
+      message(linear),
+      costs(linear.n_assignments()),
+      unassigned(linear.n_nodes()) {
+  for (Index label = 0; label < linear.n_labels(); ++label) {
+    unused.push_back(inverse ? problem.unassigned(label) : problem.unused(label));
+  }
+}
+
+void FlowFactor::View::read(Ports receivers, Ports senders) {
+  for (Index node = 0; node < linear.n_nodes(); ++node) {
+    const Port& port = receivers[node];
+    std::copy_n(port.costs, port.size - 1, costs.data() + linear.first_assignment(node));
+    unassigned[node] = port.costs[port.size - 1];
+  }
+  for (Index label = 0; label < static_cast<Index>(senders.size()); ++label) {
+    const double* sent = senders[label].costs;
+    for (const Index a : linear.assignments_of_label(label)) costs[a] += *sent++;
+    unused[label] = *sent;
+  }
+}
+
+// Leaves in the receivers' ports what makes each assignment cost its label's price.
+void FlowFactor::View::write(Ports receivers, Ports senders) const {
+  for (Index label = 0; label < linear.n_labels(); ++label) {
+    const Span<const Index> assignments = linear.assignments_of_label(label);
+    for (std::size_t k = 0; k < assignments.size(); ++k) {
+      const Index node = linear.node(assignments[k]);
+      const double sent = senders.empty() ? 0.0 : senders[label].costs[k];
+      replace(receivers[node].costs[assignments[k] - linear.first_assignment(node)],
+              sent == kInfinity ? kInfinity : message.prices()[label] - sent);
+    }
+  }
+  for (const Port& port : receivers) replace(port.costs[port.size - 1], 0.0);
+}
+
+}  // namespace dualmatch

@@ -1,0 +1,50 @@
+// The flow factor M of (R3) and (R5): the matching polytope (6), coupled to every node.
+//
+// It sends to one layer at a time. Afterwards it holds just a price for each vertex of the other
+// side, paid by whichever assignment takes that vertex, and so the sum of the prices is its
+// minimum. FlowMessage chooses them.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "dualmatch/engine.hpp"
+#include "factors/flow_message.hpp"
+
+namespace dualmatch {
+
+class FlowFactor : public ScheduledFactor {
+ public:
+  // Its first ports are the problem's nodes, or its labels if `inverse`. If `coupled`, the other
+  // side's follow; if not, the factor has that side's costs of staying unmatched as its own.
+  FlowFactor(const Problem& problem, bool inverse, bool coupled, Deadline& deadline);
+
+  // As for FlowMessage::solve.
+  void limit_prices(double limit) { limit_ = limit; }
+
+  double send(Ports ports, Direction direction);
+
+  // For each of the first ports, its mate in the factor's minimum at the last backward turn.
+  const Matching& matching() const { return backward_->message.matching(); }
+
+ private:
+  // The factor's linear assignment problem, with the layer that receives as its nodes.
+  struct View {
+    View(const Problem& problem, bool inverse);
+    void read(Ports receivers, Ports senders);
+    void write(Ports receivers, Ports senders) const;
+
+    Problem linear;
+    FlowMessage message;
+    std::vector<double> costs;
+    std::vector<double> unassigned;
+    std::vector<double> unused;
+  };
+
+  std::unique_ptr<View> backward_;
+  std::unique_ptr<View> forward_;  // null where no layer follows
+  Deadline* deadline_;
+  double limit_ = 1.0;
+};
+
+}  // namespace dualmatch
