@@ -11,15 +11,17 @@ namespace {
 
 // The problem's assignments with no costs. In either orientation a node's are then in the order of
 // its port's states, and so are a label's.
-Problem bare_assignments(const Problem& problem, bool inverse) {
+Problem bare_assignments(const Problem& problem, bool inverse, Deadline& deadline) {
+  deadline.check();
   ProblemData data;
   data.n_nodes = inverse ? problem.n_labels() : problem.n_nodes();
   data.n_labels = inverse ? problem.n_nodes() : problem.n_labels();
+  data.assignments.reserve(problem.n_assignments());
   for (Index a = 0; a < problem.n_assignments(); ++a) {
     data.assignments.push_back({problem.node(a), problem.label(a)});
     if (inverse) std::swap(data.assignments.back().node, data.assignments.back().label);
   }
-  return Problem(std::move(data));
+  return Problem(std::move(data), [&deadline] { deadline.check(); });
 }
 
 // A state that is known to be forbidden stays so.
@@ -28,9 +30,8 @@ void replace(double& sent, double value) { sent = sent == kInfinity ? kInfinity 
 }  // namespace
 
 FlowFactor::FlowFactor(const Problem& problem, bool inverse, bool coupled, Deadline& deadline)
-    : backward_(std::make_unique<View>(problem, inverse)), deadline_(&deadline) {
-  deadline.check();
-  if (coupled) forward_ = std::make_unique<View>(problem, !inverse);
+    : backward_(std::make_unique<View>(problem, inverse, deadline)), deadline_(&deadline) {
+  if (coupled) forward_ = std::make_unique<View>(problem, !inverse, deadline);
 }
 
 double FlowFactor::send(Ports ports, Direction direction) {
@@ -52,8 +53,8 @@ double FlowFactor::send(Ports ports, Direction direction) {
   return minimum.rounded_down();
 }
 
-FlowFactor::View::View(const Problem& problem, bool inverse)
-    : linear(bare_assignments(problem, inverse)),
+FlowFactor::View::View(const Problem& problem, bool inverse, Deadline& deadline)
+    : linear(bare_assignments(problem, inverse, deadline)),
       message(linear),
       costs(linear.n_assignments()),
       unassigned(linear.n_nodes()) {

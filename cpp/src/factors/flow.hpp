@@ -30,7 +30,7 @@ class FlowFactor : public ScheduledFactor {
  private:
   // The factor's linear assignment problem, with the layer that receives as its nodes.
   struct View {
-    View(const Problem& problem, bool inverse);
+    View(const Problem& problem, bool inverse, Deadline& deadline);
     void read(Ports receivers, Ports senders);
     void write(Ports receivers, Ports senders) const;
 

@@ -13,6 +13,7 @@
 #include "model/costs.hpp"
 #include "model/memory.hpp"
 #include "model/sum.hpp"
+#include "relaxations/side.hpp"
 
 namespace dualmatch {
 namespace {
@@ -23,16 +24,19 @@ double round_down(double cost) {
 }
 
 // The costs of node u's states where u == v, and else those of the pairs of states of u and v.
-std::vector<double> cost_table(const Problem& problem, Index u, Index v, Pacer& pacer) {
-  const std::size_t width = u == v ? 1 : count_states(problem, v);
-  std::vector<double> table(count_states(problem, u) * width, 0.0);
-  if (u == v) table.back() = problem.unassigned(u);
-  for (Index a = problem.first_assignment(u); a < problem.first_assignment(u + 1); ++a) {
-    double* row = &table[(a - problem.first_assignment(u)) * width];
-    if (u == v) row[0] = problem.unary(a);
-    for (std::size_t state = 0; state + 1 < width; ++state) {
-      const Index b = problem.first_assignment(v) + static_cast<Index>(state);
-      row[state] = problem.label(a) == problem.label(b) ? kInfinity : problem.pair_cost(a, b);
+std::vector<double> cost_table(const Side& side, Index u, Index v, Pacer& pacer) {
+  const Problem& problem = side.problem();
+  const std::size_t width = u == v ? 1 : side.n_states(v);
+  std::vector<double> table(side.n_states(u) * width, 0.0);
+  if (u == v) {
+    for (const Index a : side.assignments(u)) table[side.state(a)] = problem.unary(a);
+    table.back() = problem.unassigned(u);
+    return table;
+  }
+  for (const Index a : side.assignments(u)) {
+    for (const Index b : side.assignments(v)) {
+      table[(side.state(a) * width) + side.state(b)] =
+          problem.label(a) == problem.label(b) ? kInfinity : problem.pair_cost(a, b);
     }
     pacer.advance(8 * width);
   }
@@ -43,6 +47,7 @@ class Decomposition {
  public:
   Decomposition(const Problem& problem, Deadline& deadline)
       : problem_(&problem),
+        side_(problem, false),
         deadline_(&deadline),
         pacer_(deadline),
         linear_(problem),
@@ -50,7 +55,7 @@ class Decomposition {
     for (Index u = 0; u < problem.n_nodes(); ++u) shares_[{u, u}].push_back(&linear_shares_[u]);
     add_local_subproblems(cover_edges(problem, pacer_));
     for (const auto& [nodes, shares] : shares_) {
-      std::vector<double> table = cost_table(problem, nodes.first, nodes.second, pacer_);
+      std::vector<double> table = cost_table(side_, nodes.first, nodes.second, pacer_);
       for (double& cost : table) cost = round_down(cost / static_cast<double>(shares.size()));
       for (Share* share : shares) share->costs = table;
     }
@@ -108,8 +113,8 @@ class Decomposition {
       for (std::size_t j = 0; j < nodes.size(); ++j) {
         for (std::size_t i = 0; i <= j; ++i) {
           shares_[{nodes[i], nodes[j]}].push_back(&local.share(i, j));
-          entries += static_cast<double>(count_states(*problem_, nodes[i]) *
-                                         (i < j ? count_states(*problem_, nodes[j]) : kLocalNodes));
+          entries += static_cast<double>(side_.n_states(nodes[i])) *
+                     (i < j ? side_.n_states(nodes[j]) : kLocalNodes);
         }
       }
       pacer_.advance(100);
@@ -127,8 +132,7 @@ class Decomposition {
     if (!linear_.solve(costs.data(), unassigned.data(), nullptr, *deadline_)) return kInfinity;
     for (Index u = 0; u < problem_->n_nodes(); ++u) {
       const Index a = linear_.assignment_of_node(u);
-      linear_shares_[u].choice =
-          a == kNoAssignment ? count_states(*problem_, u) - 1 : a - problem_->first_assignment(u);
+      linear_shares_[u].choice = a == kNoAssignment ? side_.n_states(u) - 1 : side_.state(a);
     }
     return linear_.bound();
   }
@@ -149,6 +153,7 @@ class Decomposition {
   }
 
   const Problem* problem_;
+  Side side_;
   Deadline* deadline_;
   Pacer pacer_;
   LinearAssignment linear_;
@@ -164,7 +169,7 @@ void solve_dd(const Problem& problem, Run& run) {
   // Each step aims this far above the best bound: further after a success, less far otherwise.
   double reach = summarize_costs(problem).largest;
   double best = -kInfinity;
-  double bound = -kInfinity;
+  double bound = 0.0;
   do {
     bound = decomposition.solve();
     run.raise_bound(bound);

@@ -22,10 +22,6 @@ struct Share {
   std::size_t choice = 0;
 };
 
-inline std::size_t count_states(const Problem& problem, Index node) {
-  return problem.first_assignment(node + 1) - problem.first_assignment(node) + 1;
-}
-
 // Groups of at most kLocalNodes nodes, each ascending. Two nodes that share a pair term are
 // together in one group at least.
 std::vector<std::vector<Index>> cover_edges(const Problem& problem, Pacer& pacer);
