@@ -57,4 +57,15 @@ class Pacer {
   std::size_t pending_ = 0;
 };
 
+// Calls visit(begin) to visit(end - 1), and advances the pacer between stretches of them.
+template <class Visit>
+void for_each_paced(std::size_t begin, std::size_t end, Pacer& pacer, const Visit& visit) {
+  constexpr std::size_t kStretch = 1 << 14;
+  for (; begin < end; begin += kStretch) {
+    const std::size_t stop = end - begin > kStretch ? begin + kStretch : end;
+    for (std::size_t k = begin; k < stop; ++k) visit(k);
+    pacer.advance(stop - begin);
+  }
+}
+
 }  // namespace dualmatch

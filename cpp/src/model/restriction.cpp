@@ -190,6 +190,13 @@ void Restriction::keep_triples(const Problem& whole, const std::vector<Index>& n
   problem_.store_pairs(pairs, pacer);
 }
 
+Index Restriction::whole_state(const Problem& whole, Index state) const {
+  if (state < problem_.n_assignments()) return assignments_[state];
+  const Index label = label_of_state(problem_, state);
+  return label == kNoLabel ? no_label_state(whole, nodes_[node_of_state(problem_, state)])
+                           : unused_state(whole, labels_[label]);
+}
+
 Matching Restriction::lift(const Matching& matching, Matching whole) const {
   for (std::size_t node = 0; node < nodes_.size(); ++node) {
     whole[nodes_[node]] = matching[node] == kNoLabel ? kNoLabel : labels_[matching[node]];

@@ -32,6 +32,7 @@ class Restriction {
 
   // The numbers in the whole problem.
   Index whole_assignment(Index a) const { return assignments_[a]; }
+  Index whole_state(const Problem& whole, Index state) const;
   Index whole_node(Index node) const { return nodes_[node]; }
   Index whole_label(Index label) const { return labels_[label]; }
 
