@@ -1,0 +1,58 @@
+#include "primal/primal_search.hpp"
+
+#include "model/states.hpp"
+#include "primal/fusion.hpp"
+
+namespace dualmatch {
+
+PrimalSearch::PrimalSearch(const Problem& problem, const CostScale& scale, Deadline& deadline)
+    : problem_(&problem),
+      scale_(scale),
+      deadline_(&deadline),
+      local_search_(problem, scale, deadline),
+      linear_(problem) {}
+
+bool PrimalSearch::improve(const Matching& candidate, Incumbent& incumbent) {
+  const std::optional<Matching> before = incumbent.matching();
+  const Matching descended = local_search_.descend(candidate);
+  bool improved = incumbent.offer(descended);
+  // Local search may trade a rule for a reward that is far above the other costs.
+  if (!incumbent.matching()) improved = incumbent.offer(candidate);
+  if (!before) return improved;
+  const Matching fused = fuse(*problem_, scale_, *before, descended);
+  if (fused == *before || fused == descended) return improved;
+  return incumbent.offer(local_search_.descend(fused)) || improved;
+}
+
+bool PrimalSearch::round(const pair_coupled::Point& point, Incumbent& incumbent) {
+  const Problem& problem = *problem_;
+  std::vector<double> costs(point.x.size());
+  for (Index state = 0; state < count_states(problem); ++state) {
+    const double worth = state < problem.n_assignments() ? 1.0 : 0.5;  // it serves two or one
+    costs[state] = cost_of_state(problem, state) < kInfinity ? -worth * point.x[state] : kInfinity;
+  }
+  work_ += 10.0 * static_cast<double>(costs.size());
+  if (!linear_.solve(costs.data(), costs.data() + no_label_state(problem, 0),
+                     costs.data() + unused_state(problem, 0), *deadline_)) {
+    return false;
+  }
+  if (linear_.matching() == last_rounding_) return false;
+  last_rounding_ = linear_.matching();
+  return last_rounding_ != incumbent.matching() && improve(last_rounding_, incumbent);
+}
+
+bool PrimalSearch::explore(const Greedy& greedy, double effort, Random& random,
+                           Incumbent& incumbent) {
+  const double end = work() + effort;
+  bool improved = false;
+  while (work() < end - (effort * 0.5)) {
+    improved = improve(greedy.draw(random, *deadline_), incumbent) || improved;
+    work_ += greedy.work();
+  }
+  if (work() >= end) return improved;
+  const Matching start =
+      incumbent.matching() ? *incumbent.matching() : greedy.draw(random, *deadline_);
+  return incumbent.offer(local_search_.explore(start, end - work(), random)) || improved;
+}
+
+}  // namespace dualmatch

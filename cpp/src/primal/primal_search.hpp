@@ -1,0 +1,44 @@
+// The search for good matchings: every candidate is improved by local search and fused with the
+// best.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "kernels/linear_assignment.hpp"
+#include "primal/greedy.hpp"
+#include "primal/incumbent.hpp"
+#include "primal/local_search.hpp"
+
+namespace dualmatch {
+
+class PrimalSearch {
+ public:
+  // The problem and the deadline must outlive this.
+  PrimalSearch(const Problem& problem, const CostScale& scale, Deadline& deadline);
+
+  // The candidate uses each label at most once. Says whether the incumbent has improved, as do the
+  // next two.
+  bool improve(const Matching& candidate, Incumbent& incumbent);
+
+  // The candidate is the matching that has the most of the relaxation's x.
+  bool round(const pair_coupled::Point& point, Incumbent& incumbent);
+
+  // For about `effort` of work(), draws greedy candidates and perturbs the incumbent.
+  bool explore(const Greedy& greedy, double effort, Random& random, Incumbent& incumbent);
+
+  // A count of the elements visited so far.
+  double work() const { return local_search_.work() + work_; }
+
+ private:
+  const Problem* problem_;
+  CostScale scale_;
+  Deadline* deadline_;
+  LocalSearch local_search_;
+  LinearAssignment linear_;
+  Matching last_rounding_;
+  double work_ = 0.0;
+};
+
+}  // namespace dualmatch
