@@ -1,21 +1,25 @@
 #include "methods/auto.hpp"
 
-#include <vector>
-
-#include "kernels/linear_assignment.hpp"
+#include "model/memory.hpp"
+#include "search/search.hpp"
 
 namespace dualmatch {
+namespace {
+
+constexpr double kBranchMemory = 200e6;  // bytes
+
+}  // namespace
 
 void solve_auto(const Problem& problem, Run& run) {
-  std::vector<double> costs(problem.n_assignments());
-  for (Index a = 0; a < problem.n_assignments(); ++a) costs[a] = problem.unary(a);
-  LinearAssignment linear(problem);
-  if (!linear.solve(costs.data(), run.deadline())) return;
-  run.offer(linear.matching());
-  if (problem.n_pairs() == 0 && problem.triples().empty()) {
-    run.raise_bound(linear.bound() + problem.offset());
-  }
-  run.next_iteration();
+  Team team(run.options().threads, run.deadline());
+  const Search::Settings settings{measure_costs(problem, run.deadline()), run.options().seed,
+                                  kBranchMemory};
+  Search search(problem, run.best_matching(), {}, settings, run.deadline());
+  do {
+    search.step(run.slack(), team);
+    if (search.incumbent().matching()) run.offer(*search.incumbent().matching());
+    run.raise_bound(search.bound());
+  } while (run.next_iteration() && !search.is_closed());
 }
 
 }  // namespace dualmatch

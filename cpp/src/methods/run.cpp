@@ -114,6 +114,11 @@ double Run::target_bound() const {
          (reduction_ ? reduction_->rounding_error : 0.0);
 }
 
+double Run::slack() const {
+  const double least_magnitude = std::max({result_.bound, -result_.cost, 0.0});
+  return 0.9 * std::max(std::min(options_->gap, 1.0) * least_magnitude, tolerance_ / 2);
+}
+
 bool Run::next_iteration() {
   const HistoryEntry now{++result_.iterations, deadline_->seconds(), result_.cost, result_.bound};
   result_.history.push_back(now);

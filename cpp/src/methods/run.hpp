@@ -70,6 +70,10 @@ class Run {
   // A bound at or above this ends the run.
   double target_bound() const;
 
+  // A bound this close to the cost ends the run, whatever better matching is found. Unlike the
+  // distance to target_bound(), it can be shared out among independent parts.
+  double slack() const;
+
   // Ends an iteration: records it, calls the callback, and says whether another may follow.
   bool next_iteration();
 

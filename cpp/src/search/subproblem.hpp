@@ -1,0 +1,60 @@
+// The work on one problem of the search: raising its bound, and ruling out its states.
+#pragma once
+
+#include <vector>
+
+#include "relaxations/pair_coupled/relaxation.hpp"
+#include "search/cutoff.hpp"
+
+namespace dualmatch {
+
+// What is left of a problem for matchings below a cutoff.
+struct Pruning {
+  std::vector<Choice> choices;  // for each state
+  double bound = kInfinity;     // on the matchings that they rule out
+  double open_share = 1.0;      // of the assignments; those that are taken do not count
+};
+
+class Subproblem {
+ public:
+  // The problem and the deadline must outlive this.
+  Subproblem(const Problem& problem, const pair_coupled::WarmStart& start, const CostScale& scale,
+             Deadline& deadline);
+
+  const pair_coupled::Relaxation& relaxation() const { return relaxation_; }
+
+  // The best so far.
+  double bound() const { return bound_; }
+
+  // For each state, the best bound so far on the matchings that take it.
+  const std::vector<double>& state_bounds() const { return state_bounds_; }
+
+  void advance(Team& team);
+
+  // Whether the relaxation has less to give than this share of the way to the cutoff.
+  bool has_stalled(const Cutoff& cutoff, double share) const;
+
+  // Whether pruning may leave no more than `open_share`, to judge by the last time it was tried.
+  bool is_worth_pruning(const Cutoff& cutoff) const;
+
+  // The states of `keep`, if given, stay. A node with one state left takes it.
+  Pruning prune(const Cutoff& cutoff, const Matching* keep);
+
+ private:
+  void probe();
+
+  const Problem* problem_;
+  Deadline* deadline_;
+  pair_coupled::Relaxation relaxation_;
+  double typical_cost_;
+  double bound_;
+  double estimate_ = kInfinity;
+  double recent_gain_ = kInfinity;
+  int epochs_ = 0;
+  int idle_epochs_ = 0;  // since the bound last rose
+  std::vector<double> state_bounds_;
+  int probed_epoch_ = -1;
+  double reach_ = kInfinity;  // how far a fair share of the state bounds then stood above the bound
+};
+
+}  // namespace dualmatch
