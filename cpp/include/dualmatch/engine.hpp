@@ -70,6 +70,14 @@ class Engine : public FactorGraph {
     return iterate([](Index /*node*/, Direction /*direction*/) {});
   }
 
+  // Lets the node receive from all its factors, but for scheduled ones.
+  void gather(Index node) {
+    prepare();
+    const Visit::Range all = plan(node, Direction::kForward, Weights::kEven).receive;
+    for (Index k = all.begin; k < all.end; ++k) receive(links(node)[k]);
+    collect(node, all);
+  }
+
   // For an observer, equation (10): the node's costs given the states of the nodes that the sweep
   // has passed. `states` has an entry for each node, negative where it is undecided.
   Span<const double> conditional_costs(Index node, Direction direction,

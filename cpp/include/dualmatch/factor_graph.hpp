@@ -49,6 +49,10 @@ class FactorGraph {
   // Takes a factor out of the graph; what was sent to it returns to its nodes.
   void disconnect(Index factor);
 
+  // Scales the SRMP shares by a number in (0, 1]. Less than 1 is slower at first, but where the
+  // sweeps would stop short of the relaxation's optimum, they stop nearer to it.
+  void set_damping(double damping);
+
   Index n_nodes() const { return static_cast<Index>(nodes_.size()); }
   Index n_factors() const { return static_cast<Index>(factors_.size()); }
 
@@ -156,6 +160,7 @@ class FactorGraph {
   void lay_out(const std::vector<Group>& groups);
 
   const MessageKernels* kernels_;
+  double damping_ = 1.0;
   bool prepared_ = false;
   Index n_places_ = 0;
   std::vector<Node> nodes_;

@@ -74,6 +74,14 @@ void FactorGraph::disconnect(Index factor) {
   prepared_ = false;
 }
 
+void FactorGraph::set_damping(double damping) {
+  if (!(damping > 0.0 && damping <= 1.0)) {
+    throw InputError("damping is " + quote(damping) + "; it must be above 0 and at most 1");
+  }
+  damping_ = damping;
+  prepared_ = false;
+}
+
 Ports FactorGraph::ports(Index factor) {
   check_number("factor", factor, n_factors());
   prepare();

@@ -22,7 +22,8 @@ FactorGraph::Visit FactorGraph::plan(Index node, Direction direction, Weights we
   const Index n_others = weights == Weights::kEven ? start[kGroups] + 1 : start[kGroups] - n_later;
   // What is held back pays for the rounding errors in what is sent.
   const double whole = 1.0 - (2.0 * nodes_[node].error);
-  visit.share = whole / std::max({n_later, n_others, 1});
+  visit.share =
+      whole * (weights == Weights::kEven ? 1.0 : damping_) / std::max({n_later, n_others, 1});
   // A scheduled factor receives, in addition, all that the node would keep.
   if (n_scheduled > 0) {
     visit.scheduled_share =

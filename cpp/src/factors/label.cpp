@@ -8,8 +8,8 @@
 
 namespace dualmatch {
 
-LabelCoupling::LabelCoupling(Index n_earlier, std::vector<State> counterparts)
-    : n_earlier_(n_earlier), counterparts_(std::move(counterparts)) {}
+LabelCoupling::LabelCoupling(Index n_earlier, std::vector<State> counterparts, Levels levels)
+    : n_earlier_(n_earlier), counterparts_(std::move(counterparts)), levels_(levels) {}
 
 double LabelCoupling::send(Ports ports, Direction direction) const {
   const bool forward = direction == Direction::kForward;
@@ -18,13 +18,15 @@ double LabelCoupling::send(Ports ports, Direction direction) const {
   const State* counterparts = counterparts_.data() + (forward ? 0 : counterparts_.size() / 2);
   Sum levels;
   for (const Port* sender = first; sender != last; ++sender) {
-    levels.add(send_from(ports, *sender, counterparts));
+    levels.add(
+        send_from(ports, *sender, counterparts, forward ? levels_.forward : levels_.backward));
     counterparts += sender->size - 1;
   }
   return levels.value() * (1.0 - (8 * kUnitRoundoff));
 }
 
-double LabelCoupling::send_from(Ports ports, const Port& sender, const State* counterparts) const {
+double LabelCoupling::send_from(Ports ports, const Port& sender, const State* counterparts,
+                                double height) const {
   const auto counterpart = [&](Index s) -> double& {
     return ports[counterparts[s].port].costs[counterparts[s].state];
   };
@@ -37,7 +39,8 @@ double LabelCoupling::send_from(Ports ports, const Port& sender, const State* co
     second = std::min(second, std::max(best, excess));
     best = std::min(best, excess);
   }
-  const double level = std::max(0.0, std::min({0.5 * (best + second), unshared, limit_}));
+  const double level =
+      std::max(0.0, std::min({((1.0 - height) * best) + (height * second), unshared, limit_}));
   // The two ends of an assignment are exact opposites, and so the coupling holds nothing.
   for (Index s = 0; s < n_shared; ++s) {
     const double sent = sender.costs[s] - level;

@@ -4,7 +4,7 @@
 // The label factors themselves are nodes of the graph, whose states are their assignments and
 // "unused". This factor stands between the two layers and holds no cost. At its turn it takes what
 // each node of one layer has sent, e[s] >= 0, and gives the other layer e[a] - level for each
-// assignment a. The level is the middle of the two least e, and at most that of the last state,
+// assignment a. The level lies between the two least e, and is at most that of the last state,
 // which has no counterpart; so the sender's minimum rises by the level, and its best state stays
 // best. It costs one pass over the assignments.
 #pragma once
@@ -23,9 +23,15 @@ class LabelCoupling : public ScheduledFactor {
     Index state;
   };
 
+  // Where the level lies, strictly between 0 for the least e and 1 for the next, in each direction.
+  struct Levels {
+    double forward;
+    double backward;
+  };
+
   // The first `n_earlier` ports are one layer, and the rest the other. `counterparts` has an entry
   // for each state but the last of each port, in order.
-  LabelCoupling(Index n_earlier, std::vector<State> counterparts);
+  LabelCoupling(Index n_earlier, std::vector<State> counterparts, Levels levels);
 
   // The highest level. A node whose second state is forbidden, or nearly so, would otherwise move
   // amounts that drown all other costs in rounding errors.
@@ -34,10 +40,11 @@ class LabelCoupling : public ScheduledFactor {
   double send(Ports ports, Direction direction) const;
 
  private:
-  double send_from(Ports ports, const Port& sender, const State* counterparts) const;
+  double send_from(Ports ports, const Port& sender, const State* counterparts, double height) const;
 
   Index n_earlier_;
   std::vector<State> counterparts_;
+  Levels levels_;
   double limit_ = 0.0;
 };
 

@@ -1,18 +1,25 @@
 #include "methods/dual_ascent.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
+#include <utility>
 
 #include "primal/rounding.hpp"
-#include "relaxations/relaxation.hpp"
+#include "relaxations/tightening.hpp"
 
 namespace dualmatch {
 namespace {
 
 constexpr std::int64_t kRoundingPeriod = 5;
-constexpr std::int64_t kWindow = 20;
-constexpr double kNoProgress = 1e-10;
+
+// Progress is judged once in so many iterations. The bound has stalled where it closed less than
+// kStalled of the gap, and is stuck where it rose by kNegligible of the gap or of a typical cost.
+constexpr std::int64_t kWindow = 2 * kRoundingPeriod;
+constexpr double kStalled = 0.3;
+constexpr double kNegligible = 1e-6;
+
+// New triplets get so many windows to move a bound that is stuck.
+constexpr int kPatience = 5;
 
 void solve(const Problem& problem, Run& run, Form form, Uniqueness uniqueness) {
   Relaxation relaxation(problem, form, uniqueness, run.deadline());
@@ -21,15 +28,25 @@ void solve(const Problem& problem, Run& run, Form form, Uniqueness uniqueness) {
 
 }  // namespace
 
-void ascend(Relaxation& /*relaxation*/, Run& run, const Iteration& iterate) {
+void ascend(Relaxation& relaxation, Run& run, const Iteration& iterate) {
+  Tightening tightening(relaxation);
   double earlier = -kInfinity;
+  int windows_stuck = 0;
   for (std::int64_t k = 0;; ++k) {
     const double bound = iterate(k % kRoundingPeriod == 0);
     run.raise_bound(bound);
     if (!run.next_iteration()) return;
     if (k % kWindow != 0) continue;
-    if (bound - earlier <= kNoProgress * std::abs(bound)) return;
-    earlier = bound;
+
+    const double progress = bound - std::exchange(earlier, bound);
+    const double gap = run.cost() - bound;
+    const double negligible = kNegligible * std::min(gap, relaxation.typical_cost());
+    const bool stuck = progress <= negligible;
+    windows_stuck = stuck ? windows_stuck + 1 : 0;
+    if (windows_stuck > kPatience) return;
+    const bool tightened =
+        run.options().tighten && progress < kStalled * gap && tightening.tighten(negligible, stuck);
+    if (stuck && !tightened) return;
   }
 }
 

@@ -10,6 +10,12 @@
 namespace dualmatch {
 namespace {
 
+// Plain SRMP shares run into fixed points several percent below the optimum of (R2) to (R5). These
+// values were chosen on the sets of docs/benchmarks.md; their neighbours do nearly as well.
+constexpr double kDamping = 0.4;
+constexpr LabelCoupling::Levels kLabelLevels{0.9, 0.65};
+constexpr LabelCoupling::Levels kCoupledLevels{0.65, 0.65};
+
 bool labels_are_disjoint(const Problem& problem) {
   for (Index label = 0; label < problem.n_labels(); ++label) {
     if (problem.assignments_of_label(label).size() > 1) return false;
@@ -73,6 +79,7 @@ Relaxation::Relaxation(const Problem& problem, Form form, Uniqueness uniqueness,
   } else {
     build_with_labels(Side(problem, form == Form::kInverse), form == Form::kCoupled ? 0.5 : 1.0);
   }
+  if (coupling_ >= 0 || flow_ >= 0) engine().set_damping(kDamping);
   layers_.front().add_third_order_costs();
   conclude(0.0);
 }
@@ -129,7 +136,9 @@ void Relaxation::build_with_labels(Side first, double share) {
   list(second, first, 0);
 
   add_layer(std::move(first), share);
-  coupling_ = engine().add_factor(LabelCoupling(n_first, std::move(counterparts)), {});
+  coupling_ = engine().add_factor(
+      LabelCoupling(n_first, std::move(counterparts), share < 1.0 ? kCoupledLevels : kLabelLevels),
+      {});
   add_layer(std::move(second), 1.0 - share);
   for (Index node = 0; node < engine().n_nodes(); ++node) engine().connect(coupling_, node);
 }

@@ -28,6 +28,10 @@ class Relaxation {
   Relaxation(const Problem& problem, Form form, Uniqueness uniqueness, Deadline& deadline);
 
   const Problem& problem() const { return *problem_; }
+
+  // The median magnitude of the problem's costs.
+  double typical_cost() const { return typical_cost_; }
+
   Graph& graph() { return graph_; }
   MatchingEngine& engine() { return graph_.engine; }
 
