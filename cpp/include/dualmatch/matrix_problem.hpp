@@ -7,6 +7,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 #include "dualmatch/problem.hpp"
@@ -65,6 +66,8 @@ struct MatrixProblemData {
   std::vector<double> unused;
 };
 
+struct MatrixSummary;
+
 // A checked, immutable problem in factored form.
 class MatrixProblem {
  public:
@@ -95,7 +98,10 @@ class MatrixProblem {
   const MatrixProblemData& data() const { return data_; }
 
  private:
+  friend const MatrixSummary& summary_of(const MatrixProblem& problem) { return *problem.summary_; }
+
   MatrixProblemData data_;
+  std::shared_ptr<const MatrixSummary> summary_;
 };
 
 }  // namespace dualmatch

@@ -1,10 +1,94 @@
 #include "model/matrix_costs.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <limits>
 #include <vector>
 
 namespace dualmatch {
+namespace {
 
-Sum score(const MatrixProblem& problem, const Matching& matching) {
+// Many, so that a matching that was found just before time ran out is not lost.
+constexpr std::size_t kEntriesBetweenChecks = 4'000'000;
+constexpr double kMomentError = 16 * std::numeric_limits<double>::epsilon();
+
+// Of the finite numbers that it is given, and 0.
+struct Moments {
+  void add(double value) {
+    if (value == 0.0 || value == kInfinity) return;
+    (value > 0.0 ? positive : negative).add(value);
+    squares.add(value * value);
+    lowest = std::min(lowest, value);
+    highest = std::max(highest, value);
+    smallest = std::min(smallest, std::abs(value));
+    integral = integral && value == std::floor(value);
+  }
+
+  double sum() const { return positive.value() + negative.value(); }
+  double size() const { return positive.value() - negative.value(); }
+  double largest() const { return std::max(highest, -lowest); }
+
+  // The distance from their mean, among so many cells, rounded up.
+  double spread(double n_cells) const {
+    return std::sqrt(squares.value() * (1 + kMomentError) - sum() * sum() / n_cells);
+  }
+
+  Sum positive;
+  Sum negative;
+  Sum squares;
+  double lowest = 0.0;
+  double highest = 0.0;
+  double smallest = kInfinity;
+  bool integral = true;
+};
+
+Moments moments_of(const SquareMatrix& matrix) {
+  Moments moments;
+  for (Index row = 0; row < matrix.size(); ++row) {
+    for (const double value : matrix.values(row)) moments.add(value);
+  }
+  return moments;
+}
+
+double extreme_entry_bound(const Moments& x, const Moments& y) {
+  return (x.positive.value() * y.lowest + x.negative.value() * y.highest) * (1 + kMomentError);
+}
+
+// With zeros added to both matrices, any matching is a permutation of `side` rows and columns.
+double correlation_bound(const Moments& a, const Moments& b, double side) {
+  constexpr double kLeastSafeSquare = 1e-250;  // below this, underflow loses part of the sum
+  if (std::min(a.squares.value(), b.squares.value()) < kLeastSafeSquare) return -kInfinity;
+  const double n_cells = side * side;
+  const double scale = std::sqrt(a.squares.value()) * std::sqrt(b.squares.value());
+  return a.sum() * b.sum() / n_cells - a.spread(n_cells) * b.spread(n_cells) - kMomentError * scale;
+}
+
+double count_finite(const std::vector<double>& costs) {
+  return static_cast<double>(costs.size() - std::count(costs.begin(), costs.end(), kInfinity));
+}
+
+// Counts the assignments, and returns what the costs other than the products add up to at least.
+Sum survey_linear(const MatrixProblem& problem, MatrixSummary& summary) {
+  Sum bound;
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    double cheapest = problem.has_linear() ? kInfinity : 0.0;
+    double n_allowed = problem.n_labels();
+    for (Index label = 0; problem.has_linear() && label < problem.n_labels(); ++label) {
+      cheapest = std::min(cheapest, problem.linear(node, label));
+      n_allowed -= problem.linear(node, label) == kInfinity ? 1 : 0;
+    }
+    bound.add(std::min(cheapest, problem.unassigned(node)));
+    summary.n_assignments += n_allowed;
+    summary.most_labels = std::max(summary.most_labels, n_allowed);
+  }
+  for (const double cost : problem.data().unused) bound.add(std::min(cost, 0.0));
+  return bound;
+}
+
+}  // namespace
+
+Sum score(const MatrixProblem& problem, const Matching& matching, Deadline& deadline) {
+  std::size_t n_read = 0;
   Sum sum;
   std::vector<char> used(problem.n_labels(), 0);
   std::vector<double> b_row(problem.n_labels(), 0.0);
@@ -17,18 +101,49 @@ Sum score(const MatrixProblem& problem, const Matching& matching) {
     sum.add(used[label] != 0 ? kInfinity : problem.linear(node, label));
     used[label] = 1;
     const auto labels = problem.b().columns(label);
-    for (std::size_t k = 0; k < labels.size(); ++k) b_row[labels[k]] = problem.b().values(label)[k];
+    const auto b_values = problem.b().values(label);
+    for (std::size_t k = 0; k < labels.size(); ++k) b_row[labels[k]] = b_values[k];
     const auto nodes = problem.a().columns(node);
+    const auto a_values = problem.a().values(node);
     for (std::size_t k = 0; k < nodes.size(); ++k) {
       const Index other = matching[nodes[k]];
-      if (other != kNoLabel) sum.add(problem.a().values(node)[k] * b_row[other]);
+      if (other != kNoLabel) sum.add(a_values[k] * b_row[other]);
     }
     for (const Index other : labels) b_row[other] = 0.0;
+    n_read += 8 + nodes.size() + labels.size();
+    if (n_read < kEntriesBetweenChecks) continue;
+    n_read = 0;
+    deadline.check();
   }
   for (Index label = 0; label < problem.n_labels(); ++label) {
     if (used[label] == 0) sum.add(problem.unused(label));
   }
   return sum;
+}
+
+MatrixSummary summarize_costs(const MatrixProblem& problem) {
+  const MatrixProblemData& data = problem.data();
+  const Moments a = moments_of(data.a);
+  const Moments b = moments_of(data.b);
+  Moments rest;
+  for (const std::vector<double>* costs : {&data.linear, &data.unassigned, &data.unused}) {
+    for (const double cost : *costs) rest.add(cost);
+  }
+  const double n_nodes = problem.n_nodes();
+  const double n_labels = problem.n_labels();
+  const double side =
+      std::min(n_labels + count_finite(data.unassigned), n_nodes + count_finite(data.unused));
+
+  MatrixSummary summary;
+  summary.smallest = std::min(a.smallest * b.smallest, rest.smallest);
+  summary.quadratic_size = std::min(a.size() * b.largest(), b.size() * a.largest());
+  summary.integral = a.integral && b.integral && rest.integral;
+  summary.is_exact = summary.integral && summary.quadratic_size + rest.largest() < 0x1p50;
+  Sum bound = survey_linear(problem, summary);
+  bound.add(std::max({extreme_entry_bound(a, b), extreme_entry_bound(b, a),
+                      correlation_bound(a, b, std::max({side, n_nodes, n_labels}))}));
+  summary.bound = summary.integral ? std::ceil(bound.rounded_down()) : bound.rounded_down();
+  return summary;
 }
 
 }  // namespace dualmatch

@@ -1,92 +1,105 @@
 #include "model/matrix_expansion.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <string>
 #include <vector>
 
 #include "dualmatch/limits.hpp"
-#include "model/matrix_links.hpp"
+#include "model/matrix_costs.hpp"
+#include "model/matrix_rows.hpp"
 #include "model/memory.hpp"
 #include "model/validate.hpp"
 
 namespace dualmatch {
 namespace {
 
-// The list that is written here, and the Problem that is built from it.
-constexpr double kBytesPerPair = 56;
-constexpr double kBytesPerAssignment = 64;
-constexpr const char* kAdvice = "method 'auto' solves it in factored form";
+// For the lists that are written here, and the Problem that is built from them.
+constexpr double kBytesPerExpandedPair = 56;
+constexpr double kBytesPerExpandedAssignment = 64;
 
-// The number of ordered pairs of vertices with an entry in either direction.
-double count_links(const SquareMatrix& matrix) {
-  double count = 0;
-  for (Index i = 0; i < matrix.size(); ++i) {
-    for (const Index j : matrix.columns(i)) {
-      if (j != i) count += matrix.at(j, i) != 0.0 ? 1 : 2;
-    }
-  }
-  return count;
-}
-
-double count_assignments(const MatrixProblem& problem) {
-  const std::vector<double>& linear = problem.data().linear;
-  return static_cast<double>(problem.n_nodes()) * problem.n_labels() -
-         static_cast<double>(std::count(linear.begin(), linear.end(), kInfinity));
-}
-
-void require_room(double n_assignments, double n_pairs) {
+void require_room_to_expand(double n_assignments, double n_pairs) {
   const std::string what = "writing out the " + quote(n_assignments) + " assignments and up to " +
                            quote(n_pairs) + " pair terms of these matrices";
+  const std::string advice = "method 'auto' solves them in factored form";
   if (n_assignments > kMaxAssignments || n_pairs > kMaxTerms) {
     throw LimitError(what + " would pass the limits of " + quote(kMaxAssignments) + " and " +
-                     quote(kMaxTerms) + "; " + kAdvice);
+                     quote(kMaxTerms) + "; " + advice);
   }
-  require_memory(kBytesPerAssignment * n_assignments + kBytesPerPair * n_pairs, what, kAdvice);
+  require_memory(kBytesPerExpandedAssignment * n_assignments + kBytesPerExpandedPair * n_pairs,
+                 what, advice);
 }
 
-}  // namespace
+// A matrix by rows and by columns, without its diagonal.
+struct BothWays {
+  BothWays(const SquareMatrix& matrix, Pacer& pacer) {
+    std::vector<Index> all(matrix.size());
+    std::iota(all.begin(), all.end(), 0);
+    out = submatrix(matrix, all, all, pacer);
+    in = transposed(out, matrix.size(), pacer);
+  }
 
-double count_expanded_pairs(const MatrixProblem& problem) {
-  const double all = count_links(problem.a()) * count_links(problem.b()) / 2;
-  const double n_assignments = count_assignments(problem);
-  return std::min(all, n_assignments * n_assignments / 2);
-}
+  SparseRows<double> out;
+  SparseRows<double> in;
+};
 
-ProblemData expansion(const MatrixProblem& problem, Deadline& deadline) {
-  require_room(count_assignments(problem), count_expanded_pairs(problem));
-  Pacer pacer(deadline);
-  ProblemData data;
-  data.n_nodes = problem.n_nodes();
-  data.n_labels = problem.n_labels();
-  data.unassigned = problem.data().unassigned;
-  data.unused = problem.data().unused;
+// Lists the assignments with their costs, and returns the number of each (node, label).
+std::vector<std::vector<Index>> write_assignments(const MatrixProblem& problem, ProblemData& data,
+                                                  Pacer& pacer) {
   std::vector<std::vector<Index>> number(data.n_nodes);
   for (Index node = 0; node < data.n_nodes; ++node) {
     number[node].assign(data.n_labels, kNoAssignment);
     const double loop = problem.a().at(node, node);
     for (Index label = 0; label < data.n_labels; ++label) {
-      if (problem.linear(node, label) == kInfinity) continue;
+      const double cost = problem.linear(node, label);
+      if (cost == kInfinity) continue;
       number[node][label] = static_cast<Index>(data.assignments.size());
       data.assignments.push_back({node, label});
-      data.unary.push_back(problem.linear(node, label) + loop * problem.b().at(label, label));
+      data.unary.push_back(loop == 0.0 ? cost : cost + loop * problem.b().at(label, label));
     }
     pacer.advance(data.n_labels);
   }
+  return number;
+}
 
-  const auto node_links = links_of(problem.a());
-  const auto label_links = links_of(problem.b());
-  for (const auto& [node, label] : data.assignments) {
-    for (const Link& x : node_links[node]) {
-      if (x.other < node) continue;
-      for (const Link& y : label_links[label]) {
-        const Index partner = number[x.other][y.other];
-        const double cost = x.out * y.out + x.in * y.in;
-        if (partner != kNoAssignment && cost != 0.0) {
-          data.pairs.push_back({number[node][label], partner, cost});
-        }
-      }
-      pacer.advance(1 + label_links[label].size());
-    }
+}  // namespace
+
+double count_expanded_pairs(const MatrixProblem& problem) {
+  const MatrixSummary& summary = summary_of(problem);
+  const double of_entries = static_cast<double>(problem.a().n_entries()) * problem.b().n_entries();
+  const double of_lists =
+      static_cast<double>(problem.a().n_entries()) * summary.most_labels * summary.most_labels;
+  return std::min({of_entries, of_lists, summary.n_assignments * summary.n_assignments / 2});
+}
+
+ProblemData expansion(const MatrixProblem& problem, Deadline& deadline) {
+  const double n_assignments = summary_of(problem).n_assignments;
+  const double most_pairs = count_expanded_pairs(problem);
+  require_room_to_expand(n_assignments, most_pairs);
+  ProblemData data;
+  data.n_nodes = problem.n_nodes();
+  data.n_labels = problem.n_labels();
+  data.unassigned = problem.data().unassigned;
+  data.unused = problem.data().unused;
+  data.assignments.reserve(static_cast<std::size_t>(n_assignments));
+  data.unary.reserve(static_cast<std::size_t>(n_assignments));
+  data.pairs.reserve(static_cast<std::size_t>(most_pairs));
+
+  Pacer pacer(deadline);
+  const auto number = write_assignments(problem, data, pacer);
+  const BothWays a(problem.a(), pacer);
+  const BothWays b(problem.b(), pacer);
+  for (const Assignment& first : data.assignments) {
+    merge_rows(a.out, a.in, first.node, [&](Index node, double a_out, double a_in) {
+      if (node < first.node) return;
+      merge_rows(b.out, b.in, first.label, [&](Index label, double b_out, double b_in) {
+        const double cost = a_out * b_out + a_in * b_in;
+        if (cost == 0.0 || number[node][label] == kNoAssignment) return;
+        data.pairs.push_back({number[first.node][first.label], number[node][label], cost});
+      });
+      pacer.advance(b.out.length(first.label) + b.in.length(first.label));
+    });
+    pacer.advance(1 + a.out.length(first.node) + a.in.length(first.node));
   }
   return data;
 }

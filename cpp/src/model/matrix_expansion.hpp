@@ -7,11 +7,11 @@
 
 namespace dualmatch {
 
-// An upper limit on the number of pair terms, for the price of one pass over the input.
+// An upper limit on the number of pair terms, from the lengths of the matrices' rows and of the
+// nodes' lists of allowed labels.
 double count_expanded_pairs(const MatrixProblem& problem);
 
-// The terms come in canonical order. Throws LimitError, before memory is taken, where they would
-// not fit; may throw Expired.
+// Throws LimitError, before memory is taken, where the terms would not fit; may throw Expired.
 ProblemData expansion(const MatrixProblem& problem, Deadline& deadline);
 
 }  // namespace dualmatch

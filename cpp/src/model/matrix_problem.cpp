@@ -50,11 +50,13 @@ MatrixProblem::MatrixProblem(MatrixProblemData data) : data_(std::move(data)) {
   const bool fewer_nodes = n_nodes() <= n_labels();
   data_.unassigned.resize(n_nodes(), fewer_nodes ? kInfinity : 0.0);
   data_.unused.resize(n_labels(), fewer_nodes ? 0.0 : kInfinity);
+  summary_ = std::make_shared<const MatrixSummary>(summarize_costs(*this));
 }
 
 double MatrixProblem::evaluate(const Matching& matching) const {
   check_matching("assignment", matching, n_nodes(), n_labels());
-  return score(*this, matching).value();
+  Deadline never;
+  return score(*this, matching, never).value();
 }
 
 Problem MatrixProblem::expand() const {

@@ -1,0 +1,16 @@
+// The default method for a problem in factored form.
+//
+// An iteration gives a slice of work to the search for permutations, and one to branch and bound.
+// The search comes first; the longer it has run for the size of the problem, the more goes to the
+// proof. Work is counted, not timed, so the clock decides nothing but the end.
+#pragma once
+
+#include "methods/run.hpp"
+#include "model/matrix_layout.hpp"
+
+namespace dualmatch::matrix {
+
+// May throw Expired.
+void solve_auto(const MatrixLayout& layout, Run& run);
+
+}  // namespace dualmatch::matrix

@@ -1,0 +1,75 @@
+// A problem in factored form as the searches and the bounds see it. A permutation p costs
+//
+//   offset  +  sum linear(i, p[i])  +  1/2 sum over the products of  sum a[i,j] b[p[i],p[j]].
+//
+// The products are (A, B) and (A', B'), without their diagonals; where A or B is symmetric, the two
+// add up to one. Either way their sum is the same when all are transposed, so no algorithm has to
+// read a column. What is fixed, unmatched or on a diagonal is part of the linear cost.
+#pragma once
+
+#include <vector>
+
+#include "model/deadline.hpp"
+#include "model/matrix_layout.hpp"
+#include "model/matrix_rows.hpp"
+#include "model/sum.hpp"
+
+namespace dualmatch {
+
+// Each has a row for every place of a permutation; most of those past the open ones are empty.
+template <class T>
+struct MatrixProduct {
+  SparseRows<T> a;
+  SparseRows<T> b;
+};
+
+class MatrixForm {
+ public:
+  // The layout must outlive this. May throw Expired.
+  MatrixForm(const MatrixLayout& layout, Deadline& deadline);
+
+  const MatrixLayout& layout() const { return *layout_; }
+  Index n_rows() const { return layout_->n_rows(); }
+  Index n_columns() const { return layout_->n_columns(); }
+  double n_cells() const { return static_cast<double>(n_rows()) * n_columns(); }
+
+  // None where the problem is a linear assignment.
+  const std::vector<MatrixProduct<double>>& products() const { return products_; }
+
+  // The entries of all products, on both sides.
+  double n_entries() const;
+
+  // Infinite where something that is fixed is forbidden.
+  const Sum& offset() const { return offset_; }
+
+  // Infinity forbids. There is no table of these, so that sparse problems stay sparse.
+  double linear(Index row, Index column) const;
+  void linear_row(Index row, double* costs) const;
+
+  // What the problem charges for it, or infinity if time runs out on a large problem.
+  double cost(const Permutation& permutation, Deadline& deadline) const;
+
+  // The effort of that, in about nanoseconds.
+  double cost_work() const;
+
+  // Makes a bound safe that was worked out in floating point from the products, and rounds it up
+  // where all costs are whole numbers.
+  double certify(double bound) const;
+
+ private:
+  void make_products(Pacer& pacer);
+  void fold_fixed(Pacer& pacer);
+  double own_cost(Index row, Index column) const;
+
+  const MatrixLayout* layout_;
+  std::vector<MatrixProduct<double>> products_;
+  std::vector<double> row_loops_;
+  std::vector<double> column_loops_;
+  SparseRows<double> with_fixed_;  // what each (row, column) pays together with all that is fixed
+  double leftover_cost_ = 0.0;     // of a column that no row takes
+  Sum offset_;
+  double rounding_error_ = 0.0;
+  bool integral_;
+};
+
+}  // namespace dualmatch

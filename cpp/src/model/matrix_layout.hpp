@@ -1,0 +1,69 @@
+// Turns the matchings of a problem in factored form into permutations.
+//
+// The rows are what is not fixed of the smaller side, and the columns that of the larger. A row
+// that stays unmatched takes one of the spare columns at the end. The columns that no row takes
+// fill the permutation's remaining places, at no cost; where they differ in cost, those places are
+// rows too.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "dualmatch/matrix_problem.hpp"
+
+namespace dualmatch {
+
+// For each place a column. The first places are the rows.
+using Permutation = std::vector<Index>;
+
+class MatrixLayout {
+ public:
+  // The nodes or the labels.
+  struct Side {
+    const SquareMatrix* matrix;
+    const std::vector<double>* unmatched_costs;
+    std::vector<Index> open;   // ascending
+    std::vector<Index> fixed;  // in the same order on both sides
+
+    Index n_open() const { return static_cast<Index>(open.size()); }
+    double unmatched_cost(Index k) const { return (*unmatched_costs)[open[k]]; }
+  };
+
+  // Returns nothing where `fixed` repeats a node or a label, or too many must be matched. The
+  // problem must outlive the layout.
+  static std::optional<MatrixLayout> make(const MatrixProblem& problem,
+                                          const std::vector<Assignment>& fixed);
+
+  const MatrixProblem& problem() const { return *problem_; }
+  const Side& rows() const { return rows_; }
+  const Side& columns() const { return columns_; }
+  Index n_rows() const { return n_rows_; }
+  Index n_columns() const { return n_columns_; }
+
+  // The entry of `linear` for a member of the rows' side and one of the columns' side.
+  double linear(Index of_rows, Index of_columns) const {
+    return swapped_ ? problem_->linear(of_columns, of_rows) : problem_->linear(of_rows, of_columns);
+  }
+
+  // A permutation that keeps every rule, unless `linear` forbids it.
+  Permutation first_permutation() const;
+
+  Matching lift(const Permutation& permutation) const;
+
+  // The matching must keep every rule, and what is fixed.
+  Permutation project(const Matching& matching) const;
+
+ private:
+  MatrixLayout() = default;
+
+  Permutation complete(Permutation of_open_rows) const;
+
+  const MatrixProblem* problem_ = nullptr;
+  Side rows_{};
+  Side columns_{};
+  bool swapped_ = false;  // whether the rows are labels
+  Index n_rows_ = 0;
+  Index n_columns_ = 0;
+};
+
+}  // namespace dualmatch

@@ -1,0 +1,53 @@
+// A MatrixForm in single precision, for the heuristics. Bounds never use it.
+#pragma once
+
+#include <vector>
+
+#include "kernels/matrix_kernels.hpp"
+#include "kernels/matrix_table.hpp"
+#include "model/matrix_form.hpp"
+#include "model/team.hpp"
+
+namespace dualmatch::matrix {
+
+// Its costs are the form's, scaled by a power of two so that none overflows, less a constant.
+class FloatForm {
+ public:
+  // The form must outlive this. May throw Expired.
+  FloatForm(const MatrixForm& form, Deadline& deadline);
+
+  const MatrixForm& exact() const { return *form_; }
+  Index n_rows() const { return form_->n_rows(); }
+  Index n_columns() const { return form_->n_columns(); }
+  const Kernels& kernels() const { return kernels_; }
+  const std::vector<MatrixProduct<float>>& products() const { return products_; }
+
+  // Adds a row's linear costs to `costs`, with `scratch` as room for n_columns() numbers.
+  void add_linear(Index row, double* scratch, float* costs) const;
+
+ private:
+  const MatrixForm* form_;
+  Kernels kernels_;
+  std::vector<MatrixProduct<float>> products_;
+  double scale_ = 1.0;
+  std::vector<double> least_linear_;  // of each row
+  std::vector<char> has_linear_;      // whether a row's linear costs differ
+};
+
+// A block of a table, from its first row and column.
+struct Shape {
+  Index n_rows;
+  Index n_columns;
+};
+
+// out = keep * out + weight * (m x)', for the first `m_rows` rows of m. With keep = 0, `out` is not
+// read. Two of these give a x b'. May throw Expired.
+struct Blend {
+  float keep = 0.0F;
+  float weight = 1.0F;
+};
+void multiply_transposed(const Kernels& kernels, const SparseRows<float>& m, Index m_rows,
+                         const Table<float>& x, Shape x_shape, Blend blend, Table<float>& out,
+                         Team& team);
+
+}  // namespace dualmatch::matrix

@@ -1,0 +1,154 @@
+#include "primal/matrix_memetic.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace dualmatch::matrix {
+
+namespace {
+
+// Past this many cells, a step of tabu search no longer fits the cache.
+constexpr double kMostTabuCells = 1e6;
+
+// The steps of graduated assignment from the barycentre, and from parents.
+constexpr int kFullSteps = 24;
+constexpr int kGuidedSteps = 10;
+constexpr double kFirstSoftassignWork = 6e7;
+
+std::size_t population_size(int epoch) {
+  return static_cast<std::size_t>(std::min(100.0, 8 * std::pow(1.4, epoch)));
+}
+
+std::int32_t tabu_length(const MatrixForm& form, int epoch) {
+  const double wanted = std::min(500.0, 4 * std::pow(1.5, epoch)) * form.n_rows();
+  return static_cast<std::int32_t>(std::min(wanted, 2e8 / form.n_cells()));
+}
+
+}  // namespace
+
+Memetic::Memetic(const MatrixForm& form, const Twins& twins, Member start, bool is_hint,
+                 std::uint64_t seed, Team& team)
+    : form_(form, team.deadline()),
+      team_(&team),
+      random_(seed),
+      is_large_(form.n_cells() > kMostTabuCells),
+      has_hint_(is_hint),
+      population_(form, twins),
+      best_(std::move(start)) {
+  for (int k = 0; k < (is_large_ ? 1 : team.size()); ++k) swaps_.emplace_back(form_, twins);
+  start_epoch();
+}
+
+void Memetic::start_epoch() {
+  population_.restart(population_size(epoch_));
+  n_children_ = n_failures_ = 0;
+}
+
+void Memetic::adopt(Member member) {
+  if (member.cost < best_.cost) best_ = member;
+  population_.admit(std::move(member));
+}
+
+void Memetic::advance() {
+  const Way way = choose_way();
+  const std::uint64_t seed = random_.next();
+  std::vector<Child> children(swaps_.size());
+  team_->for_each(children.size(), [&](std::size_t k) {
+    Random random(Random(seed + k).next());
+    Team alone(1, team_->deadline());
+    children[k] = breed(way, swaps_[k], random, children.size() == 1 ? *team_ : alone);
+  });
+  is_warm_ = !std::exchange(has_hint_, false) && affordable_steps() >= kFullSteps;
+  double longest = 0.0;
+  for (const Child& child : children) longest = std::max(longest, child.work);
+  work_ += longest;
+  for (Child& child : children) take(way, std::move(child));
+  if (n_failures_ > 2 * population_.capacity()) {
+    ++epoch_;
+    start_epoch();
+  }
+}
+
+Memetic::Way Memetic::choose_way() const {
+  const auto& [soft, crossing] = records_;
+  const bool is_due = soft.work * crossing.successes <= crossing.work * soft.successes;
+  return is_due || !is_warm_ ? kSoftassign : kCrossing;
+}
+
+// Where steps are dear the first runs are short, so that a short solve has their result.
+int Memetic::affordable_steps() const {
+  const double steps = (kFirstSoftassignWork + 2 * work_) / softassign_step_work(form_.exact());
+  return static_cast<int>(std::clamp(steps, 5.0, kFullSteps * std::min(4.0, 1 + epoch_ / 4.0)));
+}
+
+// The founders of a population have none. Tabu search cannot found one on a large problem.
+Memetic::Parents Memetic::choose_parents(Way way, Random& random) const {
+  if (has_hint_) return {&best_};
+  const std::size_t size = population_.size();
+  const bool can_found = way == kSoftassign || form_.n_rows() <= 200;
+  if (size == 0 || (can_found && n_children_ < population_.capacity())) return {};
+  const std::size_t first = random.below(size);
+  return {&population_[first], &population_[(first + 1 + random.below(size - 1)) % size]};
+}
+
+Softassign Memetic::plan_softassign(const Parents& parents, Random& random) const {
+  Softassign plan{affordable_steps(), 1.0, true, {}};
+  for (const Member* parent : parents) plan.guides.push_back(&parent->permutation);
+  if (!parents.empty()) plan.n_steps = std::min(plan.n_steps, kGuidedSteps);
+  if (is_warm_) {
+    plan.sharpness = 0.4 * std::pow(5.0, random.uniform());
+    plan.tempered = random.below(2) == 0;
+  }
+  return plan;
+}
+
+Permutation Memetic::cross(const Parents& parents, Random& random) const {
+  const Index n_rows = form_.n_rows();
+  if (parents.empty()) return population_.mutate(best_.permutation, 2 * n_rows, random);
+  const double strength = 0.5 * std::pow(random.uniform(), 3);
+  return population_.mutate(
+      population_.cross(parents.front()->permutation, parents.back()->permutation, random),
+      static_cast<Index>(strength * n_rows), random);
+}
+
+Memetic::Child Memetic::breed(Way way, SwapSearch& swaps, Random& random, Team& team) const {
+  const MatrixForm& form = form_.exact();
+  const Parents parents = choose_parents(way, random);
+  Child child{{}, best_.cost, form.cost_work()};
+  if (!parents.empty()) child.to_beat = std::min(parents.front()->cost, parents.back()->cost);
+  Permutation start;
+  if (way == kSoftassign) {
+    const Softassign plan = plan_softassign(parents, random);
+    start = softassign(form_, plan, random, team);
+    child.work += (plan.n_steps + 2) * softassign_step_work(form);
+  } else {
+    start = cross(parents, random);
+  }
+  child.member.permutation =
+      is_large_ || affordable_steps() < kFullSteps
+          ? swaps.descend(std::move(start), team)
+          : swaps.tabu_search(std::move(start), tabu_length(form, epoch_), random, team);
+  child.member.cost = form.cost(child.member.permutation, team.deadline());
+  child.work += swaps.work();
+  return child;
+}
+
+void Memetic::take(Way way, Child child) {
+  const bool beats_parents = child.member.cost < child.to_beat;
+  if (child.member.cost < best_.cost) {
+    best_ = child.member;
+    work_to_best_ = work_;
+  }
+  const bool is_in = population_.admit(std::move(child.member));
+  n_failures_ = is_in ? 0 : n_failures_ + 1;
+  ++n_children_;
+  for (Record& record : records_) {
+    record.successes = 0.98 * record.successes + 0.004;
+    record.work *= 0.98;
+  }
+  records_[way].successes += is_in && beats_parents ? 1.0 : 0.0;
+  records_[way].work += child.work;
+}
+
+}  // namespace dualmatch::matrix

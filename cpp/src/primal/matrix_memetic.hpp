@@ -1,0 +1,81 @@
+// The search for good permutations: a population whose children are improved by local search.
+//
+// A child comes from graduated assignment, which finds the structure that two graphs share, or from
+// crossing two members, which suits problems of layout. Each way gets work as it succeeds. When the
+// population stops changing, a larger one with longer searches starts afresh.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "primal/matrix_population.hpp"
+#include "primal/matrix_softassign.hpp"
+#include "primal/matrix_swaps.hpp"
+
+namespace dualmatch::matrix {
+
+class Memetic {
+ public:
+  // The form must have products, and `start` a finite cost; `is_hint` says that it is worth
+  // refining. The references must outlive this. May throw Expired, as may all else.
+  Memetic(const MatrixForm& form, const Twins& twins, Member start, bool is_hint,
+          std::uint64_t seed, Team& team);
+
+  // Breeds a child for each thread, or one with all threads where the problem is large.
+  void advance();
+
+  // Takes in a permutation from elsewhere.
+  void adopt(Member member);
+
+  const Member& best() const { return best_; }
+
+  // The effort so far of one thread, in about nanoseconds: in all, and until the best was found.
+  double work() const { return work_; }
+  double work_to_best() const { return work_to_best_; }
+
+ private:
+  enum Way : std::uint8_t { kSoftassign, kCrossing };
+
+  using Parents = std::vector<const Member*>;
+
+  // How a way of breeding has done. Old results fade.
+  struct Record {
+    double successes = 1.0;
+    double work = 0.0;
+  };
+
+  struct Child {
+    Member member;
+    double to_beat;  // its better parent's cost
+    double work;
+  };
+
+  Way choose_way() const;
+  int affordable_steps() const;
+  Parents choose_parents(Way way, Random& random) const;
+  Softassign plan_softassign(const Parents& parents, Random& random) const;
+  Permutation cross(const Parents& parents, Random& random) const;
+  Child breed(Way way, SwapSearch& swaps, Random& random, Team& team) const;
+  void take(Way way, Child child);
+  void start_epoch();
+
+  FloatForm form_;
+  Team* team_;
+  Random random_;
+  bool is_large_;
+  bool has_hint_;
+  bool is_warm_ = false;  // whether graduated assignment has had a run of full length
+  std::vector<SwapSearch> swaps_;
+  Population population_;
+  Member best_;
+  std::array<Record, 2> records_{};
+  int epoch_ = 0;
+  std::size_t n_children_ = 0;  // in this epoch
+  std::size_t n_failures_ = 0;  // since the population last changed
+  double work_ = 0.0;
+  double work_to_best_ = 0.0;
+};
+
+}  // namespace dualmatch::matrix
