@@ -7,6 +7,7 @@ from ._io import read, write
 from ._many import solve_many
 from ._problem import Problem
 from ._result import Progress, Result
+from ._scipy import quadratic_assignment
 from ._solve import METHODS, solve
 
 __version__ = "0.1.0"
@@ -16,6 +17,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "quadratic_assignment",
     "read",
     "solve",
     "solve_many",
