@@ -30,7 +30,9 @@ def random_costs(rng, shape, whole, forbidden):
 def random_case(seed, largest=6):
     """Arguments of from_matrices: any signs and sizes, partial or complete, maybe infeasible."""
     rng = np.random.default_rng(seed)
-    n, m = rng.integers(0, largest + 1, 2) if rng.random() < 0.6 else [rng.integers(largest + 1)] * 2
+    n, m = (
+        rng.integers(0, largest + 1, 2) if rng.random() < 0.6 else [rng.integers(largest + 1)] * 2
+    )
     whole = rng.random() < 0.5
     case = {"A": random_matrix(rng, n, whole), "B": random_matrix(rng, m, whole)}
     if rng.random() < 0.5:
@@ -73,3 +75,8 @@ def optimum(case, fixed=()):
     for node, label in fixed:
         matchings = matchings[matchings[:, node] == label]
     return plain_costs(case, matchings).min(initial=np.inf)
+
+
+def random_graph(rng, size, density, directed=False):
+    edges = (rng.random((size, size)) < density) & ~np.eye(size, dtype=bool)
+    return 1.0 * (edges if directed else np.triu(edges) | np.triu(edges).T)

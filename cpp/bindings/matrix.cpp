@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "bindings.hpp"
+#include "dualmatch/limits.hpp"
 #include "dualmatch/matrix_problem.hpp"
 #include "dualmatch/solve.hpp"
 
@@ -59,6 +60,7 @@ py::dict matrix_arguments(const MatrixProblem& problem) {
 }  // namespace
 
 void bind_matrix(py::module_& module) {
+  module.attr("MAX_MATRIX_ENTRY") = kMaxMatrixEntry;
   py::class_<MatrixProblem>(module, "MatrixProblem")
       .def(py::init(&make_matrix_problem), py::arg("a"), py::arg("b"), py::arg("linear"),
            py::arg("unassigned"), py::arg("unused"))

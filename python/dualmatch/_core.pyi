@@ -11,6 +11,7 @@ _Geometry = tuple[_Costs | None, _Indices | None]  # positions and neighbours
 
 MAX_NODES: int
 MAX_COST: float
+MAX_MATRIX_ENTRY: float
 MAX_THREADS: int
 
 class Problem:

@@ -22,25 +22,32 @@ def from_matrices(
     unassigned: ArrayLike | None,
     unused: ArrayLike | None,
 ) -> Problem:
-    n_nodes, a = _as_matrix("A", A, negate=maximize)
-    n_labels, b = _as_matrix("B", B, negate=False)
+    n_nodes, a = _as_matrix("A", A)
+    n_labels, b = _as_matrix("B", B)
     costs = np.zeros(0) if linear is None else _as_linear(linear, (n_nodes, n_labels), maximize)
     left_out = as_left_out_costs(n_nodes, n_labels, unassigned, unused)
-    return Problem._wrap(_core.MatrixProblem(a, b, costs, *left_out))
+    return Problem._wrap(_core.MatrixProblem(_negated(a) if maximize else a, b, costs, *left_out))
 
 
-def _as_matrix(name: str, matrix: Any, negate: bool) -> tuple[int, _Matrix]:
+def _as_matrix(name: str, matrix: Any) -> tuple[int, _Matrix]:
     """The size, and the matrix as the core takes it. A sparse one stays sparse."""
     if not hasattr(matrix, "tocoo"):
         dense = as_floats(name, matrix)
         dense = dense.reshape(0, 0) if dense.shape == (0,) else dense
-        return _size(name, dense.shape), -dense if negate else dense
+        return _size(name, dense.shape), dense
     size = _size(name, matrix.shape)
     sparse = matrix.tocoo()
     values = as_floats(f"{name}.data", sparse.data)
     rows = as_indices(f"{name}.row", sparse.row, values.shape)
     columns = as_indices(f"{name}.col", sparse.col, values.shape)
-    return size, (size, rows, columns, -values if negate else values)
+    return size, (size, rows, columns, values)
+
+
+def _negated(matrix: _Matrix) -> _Matrix:
+    """An entry that the core will refuse stays, so that its message quotes the caller's value."""
+    values = matrix[-1] if isinstance(matrix, tuple) else matrix
+    values = np.where(np.abs(values) <= _core.MAX_MATRIX_ENTRY, -values, values)
+    return (*matrix[:-1], values) if isinstance(matrix, tuple) else values
 
 
 def _size(name: str, shape: tuple[int, ...]) -> int:

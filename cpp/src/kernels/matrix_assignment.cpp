@@ -8,8 +8,9 @@
 
 namespace dualmatch::matrix {
 
-bool DenseAssignment::solve(const Table<double>& costs, Index n_rows, Index n_columns,
-                            Pacer& pacer) {
+bool DenseAssignment::solve(const Table<double>& costs, Pacer& pacer) {
+  const Index n_rows = costs.n_rows();
+  const Index n_columns = costs.n_columns();
   column_of_.assign(n_rows, -1);
   row_of_.assign(n_columns, -1);
   column_price_.assign(n_columns, 0.0);

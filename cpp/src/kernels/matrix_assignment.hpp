@@ -18,7 +18,7 @@ class DenseAssignment {
 
   // There are no more rows than columns. Infinity forbids, and the padding must not be NaN. Returns
   // false where there is no solution; may throw Expired.
-  bool solve(const Table<double>& costs, Index n_rows, Index n_columns, Pacer& pacer);
+  bool solve(const Table<double>& costs, Pacer& pacer);
 
   // The rest describes the last solve, which must have returned true.
   Permutation permutation() const;

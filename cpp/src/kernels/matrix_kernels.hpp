@@ -56,6 +56,11 @@ struct Kernels {
   void (*combine_doubles)(const double* panel, const std::int32_t* rows, const double* weights,
                           std::size_t count, double* out);
 
+  // The same as combine_floats for kBlock full rows of weights, `stride` apart, and as many
+  // outputs.
+  void (*combine_block)(const float* panel, const float* weights, std::size_t stride,
+                        std::size_t count, float* out);
+
   // Replaces x by exp(x - max x), or by a tiny positive number where that is smaller.
   void (*exponentiate)(float* x, std::size_t width);
 

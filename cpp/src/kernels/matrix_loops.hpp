@@ -80,6 +80,27 @@ void combine(const T* panel, const std::int32_t* rows, const T* weights, std::si
   for (std::size_t j = 0; j < kWidth / kLanes; ++j) store(sums[j], out + j * kLanes);
 }
 
+// A tile of the output stays in registers, so that each load serves several products.
+inline void combine_block(const float* panel, const float* weights, std::size_t stride,
+                          std::size_t count, float* out) {
+  constexpr std::size_t kRows = 4;
+  constexpr std::size_t kVectors = kFloats == 16 ? 4 : 2;
+  for (std::size_t top = 0; top < kBlock; top += kRows) {
+    for (std::size_t left = 0; left < kFloatPanel; left += kVectors * kFloats) {
+      Floats sums[kRows * kVectors] = {};
+      for (std::size_t k = 0; k < count; ++k) {
+        for (std::size_t s = 0; s < kRows * kVectors; ++s) {
+          sums[s] += weights[(top + s / kVectors) * stride + k] *
+                     load<Floats>(panel + k * kFloatPanel + left + s % kVectors * kFloats);
+        }
+      }
+      for (std::size_t s = 0; s < kRows * kVectors; ++s) {
+        store(sums[s], out + (top + s / kVectors) * kFloatPanel + left + s % kVectors * kFloats);
+      }
+    }
+  }
+}
+
 // A heuristic needs few digits: exp(x) is taken as the 64th power of a short series for x / 64.
 inline void exponentiate(float* x, std::size_t width) {
   auto lowest = splat<Floats>(HUGE_VALF);
@@ -197,6 +218,7 @@ inline Nearest relax(const PathSearch& given, const double* costs, double base, 
 inline Kernels these_kernels() {
   return {combine<float, Floats, kFloatPanel>,
           combine<double, Doubles, kDoublePanel>,
+          combine_block,
           exponentiate,
           balance_row,
           update_gradient,

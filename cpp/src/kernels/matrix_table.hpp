@@ -22,6 +22,8 @@ class Table {
   Table(Index n_rows, Index n_columns) { reshape(n_rows, n_columns); }
 
   void reshape(Index n_rows, Index n_columns) {
+    n_rows_ = n_rows;
+    n_columns_ = n_columns;
     width_ = padded(n_columns);
     // Rows a large power of two apart would make a column fall into one set of the cache.
     stride_ = width_ % (8 * kBlock) == 0 ? width_ + kBlock : width_;
@@ -32,6 +34,8 @@ class Table {
     capacity_ = size;
   }
 
+  Index n_rows() const { return n_rows_; }
+  Index n_columns() const { return n_columns_; }
   std::size_t width() const { return width_; }
   std::size_t stride() const { return stride_; }
   T* operator[](Index row) { return entries_.get() + stride_ * row; }
@@ -46,6 +50,8 @@ class Table {
 
   std::unique_ptr<T, Release> entries_;
   std::size_t capacity_ = 0;
+  Index n_rows_ = 0;
+  Index n_columns_ = 0;
   std::size_t width_ = 0;
   std::size_t stride_ = 0;
 };

@@ -6,12 +6,16 @@
 #include <vector>
 
 #include "kernels/matrix_assignment.hpp"
+#include "methods/matrix_expanded.hpp"
+#include "model/matrix_costs.hpp"
+#include "model/matrix_expansion.hpp"
 #include "model/matrix_form.hpp"
 #include "model/matrix_twins.hpp"
 #include "model/memory.hpp"
 #include "model/random.hpp"
 #include "model/team.hpp"
 #include "primal/matrix_annealing.hpp"
+#include "primal/matrix_embedding.hpp"
 #include "primal/matrix_memetic.hpp"
 #include "search/matrix_tree.hpp"
 
@@ -24,15 +28,39 @@ constexpr double kLongestSlice = 5e6;
 constexpr double kBytesPerCell = 28;
 constexpr double kMostCellsOfSparseInput = 4e7;
 constexpr double kMostCellsToBranch = 1e6;
+constexpr double kMostExpandedTerms = 3e6;
+constexpr int kIterationsBeforeExpansion = 32;
+constexpr int kMostIterationsBehind = 12;
+constexpr double kFirstAnnealing = 1e7;
+constexpr Index kMostColumnsToEmbed = 16384;
 constexpr double kFewestCellsToAnneal = 1e5;
 
 // Tables with an entry for each cell are out of proportion to a large sparse problem.
 bool affords_tables(const MatrixForm& form) {
   const double bytes = kBytesPerCell * form.n_cells();
-  const bool is_dense =
-      form.layout().problem().has_linear() || 8 * form.n_entries() > form.n_cells();
+  const bool is_dense = form.layout().problem().has_linear() || form.products().empty() ||
+                        8 * form.n_entries() > form.n_cells();
   if (!is_dense && form.n_cells() > kMostCellsOfSparseInput) return false;
   return form.n_cells() <= kMostCellsToBranch || bytes <= memory_limit() / 2;
+}
+
+bool has_short_lists(const MatrixProblem& problem) {
+  return 4 * summary_of(problem).n_assignments < 1.0 * problem.n_nodes() * problem.n_labels();
+}
+
+// The pair-coupled relaxation of the written-out terms gives a far better bound than Gilmore and
+// Lawler's where they are sparse or have linear costs to lean on. On full matrices alone it does
+// not.
+bool suits_expansion(const MatrixForm& form) {
+  const MatrixProblem& problem = form.layout().problem();
+  const double n_pairs = count_expanded_pairs(problem);
+  if (n_pairs + summary_of(problem).n_assignments > kMostExpandedTerms) return false;
+  return problem.has_linear() || !form.layout().rows().fixed.empty() ||
+         n_pairs <= form.n_cells() * form.n_cells() / 8;
+}
+
+double expanded_iteration_work(const MatrixProblem& problem) {
+  return 1e7 + 150 * count_expanded_pairs(problem);
 }
 
 // The best permutation for the linear costs alone.
@@ -47,7 +75,7 @@ void solve_linear_part(const MatrixForm& form, Run& run) {
     pacer.advance(costs.width());
   }
   DenseAssignment assignment(select_kernels());
-  if (assignment.solve(costs, form.n_rows(), form.n_columns(), pacer)) {
+  if (assignment.solve(costs, pacer)) {
     run.offer(form.layout().lift(assignment.permutation()));
   } else {
     run.raise_bound(kInfinity);
@@ -64,22 +92,79 @@ class Auto {
         has_tables_(affords_tables(form)),
         slice_(40 * form.n_cells() * form.n_rows()) {}
 
-  void iterate() {
-    slice_ = std::min(1.03 * slice_ + 100, kLongestSlice);
-    const double goal = search_work() + slice_;
-    while (!form_->products().empty() && search_work() < goal && !run_->finished()) search();
-    if (!has_tables_ || run_->finished()) return;
-    if (!tree_ && (form_->products().empty() || search_work() >= root_work())) solve_root();
-    if (tree_ && (form_->products().empty() || form_->n_cells() <= kMostCellsToBranch)) branch();
+  void solve() {
+    bool may_expand = suits_expansion(*form_);
+    do {
+      if (may_expand && is_time_to_expand()) {
+        may_expand = false;
+        work_beside_expansion();
+        if (run_->finished()) return;
+      }
+      iterate();
+    } while (run_->next_iteration() && (tree_ || !form_->products().empty()));
   }
 
  private:
+  void iterate() {
+    slice_ = std::min(1.03 * slice_ + 100, kLongestSlice);
+    search_for(slice_);
+    if (!has_tables_ || run_->finished()) return;
+    const bool is_root_due = form_->products().empty() || search_work() >= root_work();
+    if (is_root_due && !has_root_) solve_root();
+    if (tree_) branch();
+  }
+
+  void search_for(double work) {
+    const double goal = search_work() + work;
+    while (!form_->products().empty() && search_work() < goal && !run_->finished()) {
+      embed();
+      if (!run_->finished()) search();
+    }
+  }
+
+  // Gets half as much work as the search, for as long as it has something to try.
+  void embed() {
+    if (!has_tables_ || form_->n_columns() > kMostColumnsToEmbed) return;
+    if (!embedding_) embedding_.emplace(*form_, random_.next(), run_->deadline());
+    const double work = search_work() / 2 + slice_ - embedding_->work();
+    if (const auto found = embedding_->advance(work, run_->deadline())) offer(*found);
+  }
+
+  // Swaps can do little where most assignments are forbidden. Elsewhere they come first, since the
+  // other method cannot hear of what they find later.
+  bool is_time_to_expand() const {
+    if (!memetic_) return false;
+    if (has_short_lists(problem())) return true;
+    const double due = expanded_iteration_work(problem());
+    return run_->iterations() >= kIterationsBeforeExpansion &&
+           search_work() >= std::clamp(2 * memetic_->work_to_best(), due / 2, 4 * due);
+  }
+
+  // The two take turns, for as long as the other method has the better bound or may yet get it.
+  void work_beside_expansion() {
+    const double turn = expanded_iteration_work(problem());
+    int n_behind = 0;
+    const auto take_turn = [&](double bound) {
+      n_behind = tree_ && bound < tree_->bound() ? n_behind + 1 : 0;
+      if (n_behind == 0) search_for(turn / 4);
+      const double goal = total_work() + turn;
+      while (n_behind > 0 && total_work() < goal && !run_->finished()) iterate();
+      return n_behind < kMostIterationsBehind;
+    };
+    try {
+      solve_expanded(problem(), run_->best_matching(), *run_, take_turn);
+    } catch (const LimitError&) {  // NOLINT(bugprone-empty-catch): the factored form needs less
+    }
+  }
+
+  const MatrixProblem& problem() const { return form_->layout().problem(); }
+  double total_work() const { return search_work() + (tree_ ? tree_->work() : 0.0); }
   double search_work() const { return annealing_work_ + (memetic_ ? memetic_->work() : 0.0); }
 
   // An estimate for the first Gilmore-Lawler bound.
   double root_work() const {
-    return form_->n_entries() * (20 + 0.1 * form_->n_columns()) +
-           form_->n_cells() * (5 + 0.02 * form_->n_rows());
+    return form_->n_entries() * (60 + 0.15 * form_->n_columns()) +
+           form_->n_cells() * (10 + 0.1 * form_->n_rows());
   }
 
   const Twins& twins() {
@@ -109,7 +194,7 @@ class Auto {
   // Each round is half as long as all before it. Every other one is a plain descent.
   void anneal_best() {
     const double work =
-        std::clamp(annealing_work_ / 2, 1e4 * form_->n_rows(), 1e6 * form_->n_rows());
+        std::clamp(annealing_work_ / 2, kFirstAnnealing, kFirstAnnealing + 1e6 * form_->n_rows());
     const double heat = n_annealings_++ % 2 == 0 ? 0.0 : 0.2;
     const std::uint64_t seed = random_.next();
     std::vector<Permutation> results(team_.size(), best().permutation);
@@ -125,16 +210,21 @@ class Auto {
     tree_.emplace(*form_, twins(), team_);
     if (const auto relaxed = tree_->solve_root()) offer(*relaxed);
     run_->raise_bound(std::min(tree_->bound(), run_->cost()));
+    has_root_ = true;
+    if (form_->n_cells() > kMostCellsToBranch) tree_.reset();
+  }
+
+  // The work that the tree should have had by now.
+  double tree_due() const {
+    if (form_->products().empty()) return kInfinity;
+    const double patience = 4 * std::pow(form_->n_rows(), 6);  // the search has mostly won by then
+    return search_work() * std::clamp(search_work() / patience, 0.125, 16.0);
   }
 
   void branch() {
-    // By this much work, the search has mostly found the optimum.
-    const double patience = 4 * std::pow(form_->n_rows(), 6);
-    const double share = std::clamp(search_work() / patience, 0.125, 16.0);
-    const double due = form_->products().empty() ? kInfinity : share * search_work();
-    const double goal = std::min(due, tree_->work() + 16 * std::max(slice_, kLongestSlice));
-    while (tree_->work() < goal && !run_->finished()) {
-      const double work = std::min(goal - tree_->work(), kLongestSlice / 4);
+    const double end = tree_->work() + 16 * kLongestSlice;
+    while (tree_->work() < std::min(tree_due(), end) && !run_->finished()) {
+      const double work = std::min(tree_due() - tree_->work(), kLongestSlice / 4);
       for (const Permutation& found : tree_->advance(work, run_->target_bound())) offer(found);
       run_->raise_bound(std::min(tree_->bound(), run_->cost()));
     }
@@ -145,8 +235,10 @@ class Auto {
   Team team_;
   Random random_;
   bool has_tables_;
+  bool has_root_ = false;
   double slice_;
   std::optional<Twins> twins_;
+  std::optional<Embedding> embedding_;
   std::optional<Memetic> memetic_;
   std::optional<Tree> tree_;
   double annealing_work_ = 0.0;
@@ -158,13 +250,9 @@ class Auto {
 void solve_auto(const MatrixLayout& layout, Run& run) {
   const MatrixForm form(layout, run.deadline());
   if (form.offset().value() == kInfinity) run.raise_bound(kInfinity);
-  const bool can_only_be_linear = form.products().empty() && !affords_tables(form);
   if (run.cost() == kInfinity && !run.solved()) solve_linear_part(form, run);
-  if (run.finished() || can_only_be_linear) return;
-  Auto method(form, run);
-  do {
-    method.iterate();
-  } while (run.next_iteration());
+  if (run.finished()) return;
+  Auto(form, run).solve();
 }
 
 }  // namespace dualmatch::matrix

@@ -2,7 +2,9 @@
 //
 // An iteration gives a slice of work to the search for permutations, and one to branch and bound.
 // The search comes first; the longer it has run for the size of the problem, the more goes to the
-// proof. Work is counted, not timed, so the clock decides nothing but the end.
+// proof. Where the terms are few enough to write out, and sparse, the default method for a Problem
+// joins in for its better bound. Work is counted, not timed, so the clock decides nothing but the
+// end.
 #pragma once
 
 #include "methods/run.hpp"

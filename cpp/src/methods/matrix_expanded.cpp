@@ -11,7 +11,8 @@
 
 namespace dualmatch::matrix {
 
-void solve_expanded(const MatrixProblem& problem, std::optional<Matching> start, Run& run) {
+void solve_expanded(const MatrixProblem& problem, std::optional<Matching> start, Run& run,
+                    const std::function<bool(double)>& goes_on) {
   Deadline& deadline = run.deadline();
   const Problem expanded(expansion(problem, deadline), [&deadline] { deadline.check(); });
 
@@ -31,7 +32,8 @@ void solve_expanded(const MatrixProblem& problem, std::optional<Matching> start,
   options.interrupted = [&deadline] { return deadline.expired(); };
   options.callback = [&](const Progress& now) {
     take(now.assignment, now.bound);
-    return !run.next_iteration();
+    const bool is_wanted = !goes_on || goes_on(now.bound);
+    return !run.next_iteration() || !is_wanted;
   };
   const Result result = solve(expanded, options);
   take(result.assignment ? &*result.assignment : nullptr, result.bound);

@@ -72,13 +72,13 @@ Permutation MatrixLayout::first_permutation() const {
   return complete(std::move(permutation));
 }
 
-Permutation MatrixLayout::complete(Permutation of_open_rows) const {
+Permutation MatrixLayout::complete(Permutation first_places) const {
   std::vector<char> is_taken(n_columns_, 0);
-  for (const Index column : of_open_rows) is_taken[column] = 1;
+  for (const Index column : first_places) is_taken[column] = 1;
   for (Index column = 0; column < n_columns_; ++column) {
-    if (is_taken[column] == 0) of_open_rows.push_back(column);
+    if (is_taken[column] == 0) first_places.push_back(column);
   }
-  return of_open_rows;
+  return first_places;
 }
 
 Matching MatrixLayout::lift(const Permutation& permutation) const {

@@ -48,6 +48,9 @@ class MatrixLayout {
   // A permutation that keeps every rule, unless `linear` forbids it.
   Permutation first_permutation() const;
 
+  // Fills the remaining places with the columns that the first do not have.
+  Permutation complete(Permutation first_places) const;
+
   Matching lift(const Permutation& permutation) const;
 
   // The matching must keep every rule, and what is fixed.
@@ -55,8 +58,6 @@ class MatrixLayout {
 
  private:
   MatrixLayout() = default;
-
-  Permutation complete(Permutation of_open_rows) const;
 
   const MatrixProblem* problem_ = nullptr;
   Side rows_{};

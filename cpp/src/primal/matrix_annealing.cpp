@@ -7,7 +7,7 @@
 namespace dualmatch::matrix {
 namespace {
 
-constexpr double kWorkBetweenChecks = 1e6;
+constexpr double kWorkBetweenChecks = 2e4;
 constexpr double kFinalCooling = 0.3;  // the last temperature, as a share of the first
 
 double sampled_magnitude(const SparseRows<double>& matrix, Random& random) {
@@ -16,6 +16,10 @@ double sampled_magnitude(const SparseRows<double>& matrix, Random& random) {
   for (int k = 0; k < kSamples; ++k)
     sum += std::abs(matrix.value[random.next() % matrix.n_entries()]);
   return sum / kSamples;
+}
+
+Index random_neighbour(const SparseRows<double>& matrix, Index row, Random& random) {
+  return matrix.column[matrix.start[row] + random.below(matrix.length(row))];
 }
 
 class SparseSwaps {
@@ -30,13 +34,14 @@ class SparseSwaps {
 
   // The place of a column next to that of a neighbour of the row, or else any place.
   Index propose(Index row, Random& random) const {
-    const auto& [a, b] = form_->products()[random.below(form_->products().size())];
+    const std::vector<MatrixProduct<double>>& products = form_->products();
+    const std::size_t t = random.below(products.size());
+    const SparseRows<double>& a = products[t].a;
+    const SparseRows<double>& b_transposed = products[products.size() - 1 - t].b;
     if (a.length(row) > 0 && random.below(4) > 0) {
-      const Index near = permutation_[a.column[a.start[row] + random.below(a.length(row))]];
-      const auto& back = &b == &form_->products().front().b ? form_->products().back().b
-                                                            : form_->products().front().b;
-      if (back.length(near) > 0) {
-        return place_of_[back.column[back.start[near] + random.below(back.length(near))]];
+      const Index near = permutation_[random_neighbour(a, row, random)];
+      if (b_transposed.length(near) > 0) {
+        return place_of_[random_neighbour(b_transposed, near, random)];
       }
     }
     return random.below(form_->n_columns());
@@ -60,8 +65,8 @@ class SparseSwaps {
       a.for_each(place, [&](Index j, double x) { delta -= x * difference_[permutation_[j]]; });
       for (const Index k : {from, to})
         b.for_each(k, [&](Index l, double) { difference_[l] = 0.0; });
-      work_ += 80 + 3.0 * static_cast<double>(a.length(row) + a.length(place) + b.length(from) +
-                                              b.length(to));
+      work_ += 200 + 5.0 * static_cast<double>(a.length(row) + a.length(place) + b.length(from) +
+                                               b.length(to));
     }
     return delta + a_mutual * b_mutual * 2 / static_cast<double>(form_->products().size());
   }

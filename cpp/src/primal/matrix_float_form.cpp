@@ -1,11 +1,7 @@
 #include "primal/matrix_float_form.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <cstring>
-
-#include "model/matrix_costs.hpp"
 
 namespace dualmatch::matrix {
 namespace {
@@ -59,42 +55,6 @@ void FloatForm::add_linear(Index row, double* scratch, float* costs) const {
     const double cost = std::min((scratch[k] - least_linear_[row]) * scale_, kLargestLinear);
     costs[k] += static_cast<float>(scratch[k] == kInfinity ? kInfinity : cost);
   }
-}
-
-// Each task copies a panel of x's columns, which then stays in the cache while all of m goes by.
-void multiply_transposed(const Kernels& kernels, const SparseRows<float>& m, Index m_rows,
-                         const Table<float>& x, Shape x_shape, Blend blend, Table<float>& out,
-                         Team& team) {
-  const std::size_t n_columns = x_shape.n_columns;
-  team.for_each((n_columns + kFloatPanel - 1) / kFloatPanel, [&](std::size_t task) {
-    team.deadline().check();
-    Pacer pacer(team.deadline());
-    const std::size_t first = task * kFloatPanel;
-    const std::size_t count = std::min(kFloatPanel, n_columns - first);
-    Table<float> panel(x_shape.n_rows, kFloatPanel);
-    for (Index row = 0; row < x_shape.n_rows; ++row) {
-      std::fill_n(panel[row], kFloatPanel, 0.0F);
-      std::copy_n(x[row] + first, count, panel[row]);
-    }
-    alignas(64) std::array<std::array<float, kFloatPanel>, kBlock> sums{};
-    for (Index top = 0; top < m_rows; top += kBlock) {
-      // The rows past m_rows fill the padding of `out` with zeros.
-      for (Index row = top; row < top + static_cast<Index>(kBlock); ++row) {
-        const std::size_t begin = m.start[std::min(row, m_rows)];
-        const std::size_t length = row < m_rows ? m.length(row) : 0;
-        kernels.combine_floats(panel[0], m.column.data() + begin, m.value.data() + begin, length,
-                               sums[row - top].data());
-        pacer.advance(kFloatPanel + length);
-      }
-      for (std::size_t c = 0; c < count; ++c) {
-        float* target = out[static_cast<Index>(first + c)] + top;
-        if (blend.keep == 0.0F) std::fill_n(target, kBlock, 0.0F);
-        for (std::size_t k = 0; k < kBlock; ++k) {
-          target[k] = blend.keep * target[k] + blend.weight * sums[k][c];
-        }
-      }
-    }
-  });
 }
 
 }  // namespace dualmatch::matrix

@@ -4,9 +4,7 @@
 #include <vector>
 
 #include "kernels/matrix_kernels.hpp"
-#include "kernels/matrix_table.hpp"
 #include "model/matrix_form.hpp"
-#include "model/team.hpp"
 
 namespace dualmatch::matrix {
 
@@ -33,21 +31,5 @@ class FloatForm {
   std::vector<double> least_linear_;  // of each row
   std::vector<char> has_linear_;      // whether a row's linear costs differ
 };
-
-// A block of a table, from its first row and column.
-struct Shape {
-  Index n_rows;
-  Index n_columns;
-};
-
-// out = keep * out + weight * (m x)', for the first `m_rows` rows of m. With keep = 0, `out` is not
-// read. Two of these give a x b'. May throw Expired.
-struct Blend {
-  float keep = 0.0F;
-  float weight = 1.0F;
-};
-void multiply_transposed(const Kernels& kernels, const SparseRows<float>& m, Index m_rows,
-                         const Table<float>& x, Shape x_shape, Blend blend, Table<float>& out,
-                         Team& team);
 
 }  // namespace dualmatch::matrix

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "primal/matrix_annealing.hpp"
+
 namespace dualmatch::matrix {
 
 namespace {
@@ -32,11 +34,12 @@ Memetic::Memetic(const MatrixForm& form, const Twins& twins, Member start, bool 
     : form_(form, team.deadline()),
       team_(&team),
       random_(seed),
-      is_large_(form.n_cells() > kMostTabuCells),
+      is_sparse_(form.n_entries() < 0.25 * form.n_columns() * form.n_columns()),
       has_hint_(is_hint),
       population_(form, twins),
       best_(std::move(start)) {
-  for (int k = 0; k < (is_large_ ? 1 : team.size()); ++k) swaps_.emplace_back(form_, twins);
+  const int n_breeders = form.n_cells() > kMostTabuCells ? 1 : team.size();
+  for (int k = 0; k < n_breeders; ++k) swaps_.emplace_back(form_, twins);
   start_epoch();
 }
 
@@ -59,7 +62,8 @@ void Memetic::advance() {
     Team alone(1, team_->deadline());
     children[k] = breed(way, swaps_[k], random, children.size() == 1 ? *team_ : alone);
   });
-  is_warm_ = !std::exchange(has_hint_, false) && affordable_steps() >= kFullSteps;
+  is_warm_ |= way == kSoftassign && !has_hint_ && affordable_steps() >= kFullSteps;
+  has_hint_ = false;
   double longest = 0.0;
   for (const Child& child : children) longest = std::max(longest, child.work);
   work_ += longest;
@@ -71,9 +75,14 @@ void Memetic::advance() {
 }
 
 Memetic::Way Memetic::choose_way() const {
-  const auto& [soft, crossing] = records_;
-  const bool is_due = soft.work * crossing.successes <= crossing.work * soft.successes;
-  return is_due || !is_warm_ ? kSoftassign : kCrossing;
+  if (has_hint_ || work_ == 0.0) return kSoftassign;
+  const auto price = [this](Way way) {
+    const bool is_preferred = way == kSoftassign && !is_warm_;
+    return records_[way].work / (records_[way].successes * (is_preferred ? 16 : 1));
+  };
+  Way best = is_warm_ && price(kCrossing) < price(kSoftassign) ? kCrossing : kSoftassign;
+  if (is_sparse_ && price(kAnnealing) < price(best)) best = kAnnealing;
+  return best;
 }
 
 // Where steps are dear the first runs are short, so that a short solve has their result.
@@ -86,7 +95,7 @@ int Memetic::affordable_steps() const {
 Memetic::Parents Memetic::choose_parents(Way way, Random& random) const {
   if (has_hint_) return {&best_};
   const std::size_t size = population_.size();
-  const bool can_found = way == kSoftassign || form_.n_rows() <= 200;
+  const bool can_found = way != kCrossing || form_.n_rows() <= 200;
   if (size == 0 || (can_found && n_children_ < population_.capacity())) return {};
   const std::size_t first = random.below(size);
   return {&population_[first], &population_[(first + 1 + random.below(size - 1)) % size]};
@@ -97,7 +106,7 @@ Softassign Memetic::plan_softassign(const Parents& parents, Random& random) cons
   for (const Member* parent : parents) plan.guides.push_back(&parent->permutation);
   if (!parents.empty()) plan.n_steps = std::min(plan.n_steps, kGuidedSteps);
   if (is_warm_) {
-    plan.sharpness = 0.4 * std::pow(5.0, random.uniform());
+    plan.sharpness = 0.4 * std::pow(parents.empty() ? 5.0 : 12.0, random.uniform());
     plan.tempered = random.below(2) == 0;
   }
   return plan;
@@ -106,10 +115,10 @@ Softassign Memetic::plan_softassign(const Parents& parents, Random& random) cons
 Permutation Memetic::cross(const Parents& parents, Random& random) const {
   const Index n_rows = form_.n_rows();
   if (parents.empty()) return population_.mutate(best_.permutation, 2 * n_rows, random);
-  const double strength = 0.5 * std::pow(random.uniform(), 3);
+  const double n_swaps = std::min(n_rows / 2, 50) * std::pow(random.uniform(), 3);
   return population_.mutate(
       population_.cross(parents.front()->permutation, parents.back()->permutation, random),
-      static_cast<Index>(strength * n_rows), random);
+      static_cast<Index>(n_swaps), random);
 }
 
 Memetic::Child Memetic::breed(Way way, SwapSearch& swaps, Random& random, Team& team) const {
@@ -122,11 +131,17 @@ Memetic::Child Memetic::breed(Way way, SwapSearch& swaps, Random& random, Team& 
     const Softassign plan = plan_softassign(parents, random);
     start = softassign(form_, plan, random, team);
     child.work += (plan.n_steps + 2) * softassign_step_work(form);
+  } else if (way == kAnnealing) {
+    const double work = kFullSteps * softassign_step_work(form) * (is_warm_ ? 1 + epoch_ : 0.05);
+    const double heat = 0.12 * std::pow(4.0, random.uniform());
+    start = anneal(form, (parents.empty() ? best_ : *parents.front()).permutation, heat, work,
+                   random, team.deadline());
+    child.work += work;
   } else {
     start = cross(parents, random);
   }
   child.member.permutation =
-      is_large_ || affordable_steps() < kFullSteps
+      form.n_cells() > kMostTabuCells || affordable_steps() < kFullSteps
           ? swaps.descend(std::move(start), team)
           : swaps.tabu_search(std::move(start), tabu_length(form, epoch_), random, team);
   child.member.cost = form.cost(child.member.permutation, team.deadline());

@@ -1,8 +1,9 @@
 // The search for good permutations: a population whose children are improved by local search.
 //
-// A child comes from graduated assignment, which finds the structure that two graphs share, or from
-// crossing two members, which suits problems of layout. Each way gets work as it succeeds. When the
-// population stops changing, a larger one with longer searches starts afresh.
+// A child comes from graduated assignment, which finds the structure that two graphs share; from
+// crossing two members, which suits problems of layout; or from annealing one, which suits sparse
+// graphs with many ties. Each way gets work as it succeeds. When the population stops changing, a
+// larger one with longer searches starts afresh.
 #pragma once
 
 #include <array>
@@ -36,7 +37,7 @@ class Memetic {
   double work_to_best() const { return work_to_best_; }
 
  private:
-  enum Way : std::uint8_t { kSoftassign, kCrossing };
+  enum Way : std::uint8_t { kSoftassign, kCrossing, kAnnealing };
 
   using Parents = std::vector<const Member*>;
 
@@ -64,13 +65,13 @@ class Memetic {
   FloatForm form_;
   Team* team_;
   Random random_;
-  bool is_large_;
+  bool is_sparse_;
   bool has_hint_;
   bool is_warm_ = false;  // whether graduated assignment has had a run of full length
   std::vector<SwapSearch> swaps_;
   Population population_;
   Member best_;
-  std::array<Record, 2> records_{};
+  std::array<Record, 3> records_{};
   int epoch_ = 0;
   std::size_t n_children_ = 0;  // in this epoch
   std::size_t n_failures_ = 0;  // since the population last changed

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "kernels/matrix_assignment.hpp"
+#include "kernels/matrix_multiply.hpp"
 
 namespace dualmatch::matrix {
 namespace {
@@ -15,6 +16,11 @@ using Products = std::vector<MatrixProduct<float>>;
 constexpr float kStepLength = 0.6F;  // whole steps oscillate
 constexpr float kStartNoise = 0.2F;
 constexpr int kSinkhornSteps = 5;
+
+// In the rounding, all of a row's choices whose log-odds are between these cost the same. The ties
+// keep the augmenting paths short.
+constexpr double kUnlikelyLoss = 3;
+constexpr double kProhibitiveLoss = 1e4;
 
 // Signed square roots, scaled to the same sum of squares.
 SparseRows<float> temper(const SparseRows<float>& matrix, Pacer& pacer) {
@@ -65,10 +71,8 @@ class SoftMatching {
   void follow(const Products& products, float step) {
     Blend blend{1 - step, step};
     for (const auto& [a, b] : products) {
-      multiply_transposed(form_->kernels(), a, n_rows_, x_, {n_rows_, n_columns_}, {}, moved_,
-                          *team_);
-      multiply_transposed(form_->kernels(), b, n_columns_, moved_, {n_columns_, n_rows_}, blend,
-                          gradient_, *team_);
+      multiply_transposed(form_->kernels(), a, x_, {}, moved_, *team_);
+      multiply_transposed(form_->kernels(), b, moved_, blend, gradient_, *team_);
       blend.keep = 1.0F;
     }
   }
@@ -88,11 +92,15 @@ class SoftMatching {
     Table<double> costs(n_rows_, n_columns_);
     for_each_row(n_rows_, [&](Index row, Band& band) {
       write_scores(row, band);
-      for (std::size_t k = 0; k < costs.width(); ++k) costs[row][k] = -x_[row][k];
+      const double top = *std::max_element(x_[row], x_[row] + n_columns_);
+      for (std::size_t k = 0; k < costs.width(); ++k) {
+        const double loss = top - x_[row][k];
+        costs[row][k] = loss < kProhibitiveLoss ? std::min(loss, kUnlikelyLoss) : loss;
+      }
     });
     Pacer pacer(team_->deadline());
     DenseAssignment assignment(form_->kernels());
-    assignment.solve(costs, n_rows_, n_columns_, pacer);
+    assignment.solve(costs, pacer);
     return assignment.permutation();
   }
 

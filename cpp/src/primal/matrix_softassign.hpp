@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "model/random.hpp"
+#include "model/team.hpp"
 #include "primal/matrix_float_form.hpp"
 
 namespace dualmatch::matrix {

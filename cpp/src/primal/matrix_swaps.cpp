@@ -5,12 +5,14 @@
 #include <limits>
 #include <utility>
 
+#include "kernels/matrix_multiply.hpp"
+
 namespace dualmatch::matrix {
 
 namespace {
 
 constexpr float kNoSwap = std::numeric_limits<float>::infinity();
-constexpr Index kLines = 15;
+constexpr Index kLines = 14;
 
 }  // namespace
 
@@ -25,10 +27,9 @@ SwapSearch::SwapSearch(const FloatForm& form, const Twins& twins)
       gradient_(n_rows_, n_columns_),
       lines_(kLines, n_columns_),
       paid_(lines_[0]),
-      prices_(lines_[1]),
-      zeros_(lines_[2]) {
+      prices_(lines_[1]) {
   std::fill_n(lines_[0], kLines * lines_.stride(), 0.0F);
-  Index line = 3;
+  Index line = 2;
   for (Neighbourhood* rows : {&first_, &second_, &difference_}) {
     *rows = {{lines_[line], lines_[line + 1]}, {lines_[line + 2], lines_[line + 3]}};
     line += 4;
@@ -78,14 +79,33 @@ Permutation SwapSearch::descend(Permutation start, Team& team) {
   for (std::int64_t visit = 0, n_settled = 0; n_settled < n_rows_ && visit < most_visits; ++visit) {
     if (team.deadline().expired()) break;
     const auto row = static_cast<Index>(visit % n_rows_);
-    spread(row, first_);
-    price_swaps(row, first_);
-    const float* best = std::min_element(prices_, prices_ + n_columns_);
-    n_settled = *best < -margin ? 0 : n_settled + 1;
-    if (n_settled == 0) swap(row, static_cast<Index>(best - prices_));
-    work_ += 10.0 * n_columns_ + (n_settled == 0 ? 20.0 * n_rows_ + form_->exact().n_entries() : 0);
+    const Index place = best_swap(row, margin);
+    n_settled = place == row ? n_settled + 1 : 0;
+    work_ += 3.0 * n_columns_;
+    if (place == row) continue;
+    swap(row, place);
+    work_ += 30.0 * n_rows_ + 0.5 * form_->exact().n_entries();
   }
   return permutation_;
+}
+
+// Returns the row itself where no swap gains `margin`. A swap that gains does so for one of its two
+// rows at least, so only where this one gains is the other's entry read, which is a cache miss.
+Index SwapSearch::best_swap(Index row, float margin) {
+  spread(row, first_);
+  write_mutual_costs(first_);
+  Index best = row;
+  float least = -margin;
+  const float* own = gradient_[row];
+  for (Index j = 0; j < n_columns_; ++j) {
+    const float change = own[j] - own[row];
+    if (change + prices_[j] / 2 >= 0.0F) continue;
+    const float delta = change + prices_[j] + (j < n_rows_ ? gradient_[j][row] - paid_[j] : 0.0F);
+    if (delta >= least) continue;
+    least = delta;
+    best = j;
+  }
+  return best;
 }
 
 void SwapSearch::reset(Permutation start, Team& team) {
@@ -100,12 +120,15 @@ void SwapSearch::reset(Permutation start, Team& team) {
   Table<float> moved(n_columns_, n_rows_);
   Blend blend;
   for (const auto& [a, b] : form_->products()) {
-    for (Index place = 0; place < n_columns_; ++place) std::fill_n(moved[place], n_rows_, 0.0F);
+    for (Index column = 0; column < n_columns_; ++column) {
+      std::fill_n(moved[column], n_rows_, 0.0F);
+      pacer.advance(n_rows_);
+    }
     for (Index row = 0; row < n_rows_; ++row) {
       a.for_each(row, [&](Index other, float value) { moved[permutation_[other]][row] = value; });
+      pacer.advance(4 * a.length(row));
     }
-    multiply_transposed(form_->kernels(), b, n_columns_, moved, {n_columns_, n_rows_}, blend,
-                        gradient_, team);
+    multiply_transposed(form_->kernels(), b, moved, blend, gradient_, team);
     blend.keep = 1.0F;
   }
   std::vector<double> scratch(n_columns_);
@@ -139,20 +162,26 @@ void SwapSearch::spread(Index place, const Neighbourhood& rows) {
   }
 }
 
-// The costs of swapping `place` with each other place. A swap of twins changes nothing.
-void SwapSearch::price_swaps(Index place, const Neighbourhood& rows) {
+// What the gradient leaves out of each swap's cost: the terms between its two places.
+void SwapSearch::write_mutual_costs(const Neighbourhood& rows) {
   const Index size = n_columns_;
-  float* prices = prices_;
-  for (Index row = 0; row < n_rows_; ++row) prices[row] = gradient_[row][place];
-  std::fill(prices + n_rows_, prices + size, 0.0F);
-  const float* own = place < n_rows_ ? gradient_[place] : zeros_;
-  const float* paid = paid_;
-  const float paid_here = paid[place];
   const std::size_t last = n_products_ - 1;
   const float share = last == 0 ? 0.5F : 1.0F;  // a single product is added to itself
   for (Index j = 0; j < size; ++j) {
-    const float mutual = (rows.a[0][j] + rows.a[last][j]) * (rows.b[0][j] + rows.b[last][j]);
-    prices[j] = (prices[j] - paid[j]) + (own[j] - paid_here) + share * mutual;
+    prices_[j] = share * (rows.a[0][j] + rows.a[last][j]) * (rows.b[0][j] + rows.b[last][j]);
+  }
+}
+
+// The costs of swapping `place` with each other place. A swap of twins changes nothing.
+void SwapSearch::price_swaps(Index place, const Neighbourhood& rows) {
+  write_mutual_costs(rows);
+  const Index size = n_columns_;
+  float* prices = prices_;
+  for (Index row = 0; row < n_rows_; ++row) prices[row] += gradient_[row][place] - paid_[row];
+  if (place < n_rows_) {
+    const float* own = gradient_[place];
+    const float paid = paid_[place];
+    for (Index j = 0; j < size; ++j) prices[j] += own[j] - paid;
   }
   const Index* row_twin = twins_->of_row.data();
   const Index* column_twin = column_twin_.data();

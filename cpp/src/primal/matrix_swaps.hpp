@@ -10,8 +10,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "kernels/matrix_table.hpp"
 #include "model/matrix_twins.hpp"
 #include "model/random.hpp"
+#include "model/team.hpp"
 #include "primal/matrix_float_form.hpp"
 
 namespace dualmatch::matrix {
@@ -40,6 +42,8 @@ class SwapSearch {
 
   void reset(Permutation start, Team& team);
   void spread(Index place, const Neighbourhood& rows);
+  Index best_swap(Index row, float margin);
+  void write_mutual_costs(const Neighbourhood& rows);
   void price_swaps(Index place, const Neighbourhood& rows);
   void price_all_swaps(Pacer& pacer);
   void swap(Index row, Index place);
@@ -63,7 +67,6 @@ class SwapSearch {
   Table<float> lines_;  // the storage of all that follows
   float* paid_;         // the gradient's diagonal
   float* prices_;       // of one place's swaps
-  const float* zeros_;
   Neighbourhood first_{};
   Neighbourhood second_{};
   Neighbourhood difference_{};

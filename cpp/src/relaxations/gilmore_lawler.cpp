@@ -76,9 +76,7 @@ double GilmoreLawler::solve(const PartialPermutation& partial, Pacer& pacer) {
   }
   write_linear_costs(pacer);
   for (const MatrixProduct<double>& product : *sorted_) add_product(product, pacer);
-  if (!assignment_.solve(costs_, form_->n_rows() - depth, form_->n_columns() - depth, pacer)) {
-    return kInfinity;
-  }
+  if (!assignment_.solve(costs_, pacer)) return kInfinity;
   Sum bound = partial.cost;
   bound.add(assignment_.bound());
   return with_margin(bound.value());

@@ -2,8 +2,7 @@
 //
 // A branch gives one row each column in turn, or one column each row; of twins, only one is tried.
 // The search is depth first, and so takes little memory. To raise the global bound on the way, it
-// is repeated with a rising threshold above which all is cut off (Korf's iterative deepening). The
-// first threshold is the root's bound, which finds an exact copy of one graph in the other quickly.
+// is repeated with a rising threshold above which all is cut off (Korf's iterative deepening).
 #pragma once
 
 #include <memory>
