@@ -30,7 +30,9 @@ void replace(double& sent, double value) { sent = sent == kInfinity ? kInfinity 
 }  // namespace
 
 FlowFactor::FlowFactor(const Problem& problem, bool inverse, bool coupled, Deadline& deadline)
-    : backward_(std::make_unique<View>(problem, inverse, deadline)), deadline_(&deadline) {
+    : backward_(std::make_unique<View>(problem, inverse, deadline)),
+      inverse_(inverse),
+      deadline_(&deadline) {
   if (coupled) forward_ = std::make_unique<View>(problem, !inverse, deadline);
 }
 
@@ -51,6 +53,16 @@ double FlowFactor::send(Ports ports, Direction direction) {
   Sum minimum;
   for (const double price : view->message.prices()) minimum.add(price);
   return minimum.rounded_down();
+}
+
+Matching FlowFactor::matching() const {
+  const Matching& mates = backward_->message.matching();
+  if (!inverse_) return mates;
+  Matching matching(backward_->linear.n_labels(), kNoLabel);
+  for (Index label = 0; label < static_cast<Index>(mates.size()); ++label) {
+    if (mates[label] != kNoLabel) matching[mates[label]] = label;
+  }
+  return matching;
 }
 
 FlowFactor::View::View(const Problem& problem, bool inverse, Deadline& deadline)

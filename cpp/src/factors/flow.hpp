@@ -24,8 +24,8 @@ class FlowFactor : public ScheduledFactor {
 
   double send(Ports ports, Direction direction);
 
-  // For each of the first ports, its mate in the factor's minimum at the last backward turn.
-  const Matching& matching() const { return backward_->message.matching(); }
+  // The factor's cheapest matching at its last backward turn, which must have had a finite bound.
+  Matching matching() const;
 
  private:
   // The factor's linear assignment problem, with the layer that receives as its nodes.
@@ -43,6 +43,7 @@ class FlowFactor : public ScheduledFactor {
 
   std::unique_ptr<View> backward_;
   std::unique_ptr<View> forward_;  // null where no layer follows
+  bool inverse_;
   Deadline* deadline_;
   double limit_ = 1.0;
 };

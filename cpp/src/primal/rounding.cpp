@@ -33,6 +33,9 @@ double Rounding::iterate() {
   });
   matchings_.clear();
   for (const Pass& pass : passes_) finish(pass);
+  if (relaxation_->flow() >= 0 && bound < kInfinity) {
+    matchings_.push_back(relaxation_->engine().get<FlowFactor>(relaxation_->flow()).matching());
+  }
   return bound;
 }
 

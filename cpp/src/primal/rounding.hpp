@@ -1,7 +1,8 @@
 // Rounding by equation (10), interleaved with a sweep: each node takes its best free label, given
 // the choices of the nodes before it. It costs one more min-marginal for each edge.
 //
-// Where that leaves a node or a label unmatched that must not be, augmenting paths repair it.
+// Where that leaves a node or a label unmatched that must not be, augmenting paths repair it. A
+// flow factor adds its own cheapest matching, which costs nothing more.
 #pragma once
 
 #include <optional>
