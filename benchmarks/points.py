@@ -12,7 +12,9 @@ from common import data_folder, hardware, peak_memory, print_table
 
 import dualmatch as dm
 
-FRAME_STEP = 3  # every third pair of frames
+TIME_LIMIT = 1.0  # for a pair of frames
+# Every so many pairs of frames: third-order costs are seldom proven, and so use all their time.
+FRAME_STEPS = {"rigid": 1, "translation": 1, "similarity": 6}
 
 
 def read_frames(name: str) -> np.ndarray:
@@ -22,11 +24,13 @@ def read_frames(name: str) -> np.ndarray:
     return table[:, 2:].reshape(len(np.unique(table[:, 0])), -1, 2)
 
 
-def match(P: np.ndarray, Q: np.ndarray, seed: int, **model) -> tuple[float, bool, float]:
+def match(
+    P: np.ndarray, Q: np.ndarray, seed: int, time_limit: float, **model
+) -> tuple[float, bool, float]:
     """Shuffles Q. Returns the share of right matches, whether they are proven, and the seconds."""
     order = np.random.default_rng(seed).permutation(len(Q))
     start = time.perf_counter()
-    result = dm.solve(dm.Problem.from_points(P, Q[order], **model))
+    result = dm.solve(dm.Problem.from_points(P, Q[order], **model), time_limit=time_limit)
     seconds = time.perf_counter() - start
     return np.mean(result.assignment == np.argsort(order)), result.status == "optimal", seconds
 
@@ -40,12 +44,12 @@ def turn_and_scale(points: np.ndarray, seed: int) -> np.ndarray:
 def landmark_rows() -> Iterator[list[object]]:
     for name, apart in (("house", 50), ("house", 90), ("hotel", 50)):
         frames = read_frames(name)
-        for invariance in ("rigid", "translation", "similarity"):
+        for invariance, step in FRAME_STEPS.items():
             runs = []
-            for k in range(0, len(frames) - apart, FRAME_STEP):
+            for k in range(0, len(frames) - apart, step):
                 P, Q = frames[k], frames[k + apart]
                 Q = turn_and_scale(Q, k) if invariance == "similarity" else Q
-                runs.append(match(P, Q, k, invariance=invariance))
+                runs.append(match(P, Q, k, TIME_LIMIT, invariance=invariance))
             right, proven, seconds = zip(*runs, strict=True)
             shares = [f"{share:.1%}" for share in (np.mean(right), min(right))]
             median = 1000 * statistics.median(seconds)
@@ -57,7 +61,7 @@ def match_cloud(size: int, dimensions: int) -> tuple[float, bool, float]:
     rng = np.random.default_rng(0)
     P = rng.random((size, dimensions)) * size ** (1 / dimensions)
     Q = P + 0.5 * np.sin(P[:, ::-1] / 5) + rng.normal(0, 0.03, P.shape)
-    return match(P, Q, 0, candidates=10)
+    return match(P, Q, 0, 10.0, candidates=10)
 
 
 def cloud_rows() -> Iterator[list[object]]:
@@ -70,7 +74,7 @@ def cloud_rows() -> Iterator[list[object]]:
 
 if __name__ == "__main__":
     print(hardware(), end="\n\n")
-    print('Under "similarity" the second frame is also turned and scaled at random.\n')
+    print(f'At most {TIME_LIMIT:g} s a pair. Under "similarity" one is also turned and scaled.\n')
     header = ["sequence", "frames apart", "invariance", "pairs", "right", "right, worst pair"]
     print_table([*header, "proven", "median ms"], landmark_rows())
     print("\nWith 10 candidates a point:\n")

@@ -7,6 +7,7 @@ from scipy.stats import special_ortho_group
 import dualmatch as dm
 
 INVARIANCES = ["translation", "rigid", "similarity"]
+ITERATIONS = 100  # the matching comes long before its proof
 
 
 def cloud(size, dimensions=2, seed=0):
@@ -17,7 +18,8 @@ def cloud(size, dimensions=2, seed=0):
 def match(P, Q, **model):
     """For each point of P, the row of Q that it gets, or -1. The solver sees Q shuffled."""
     order = np.random.default_rng(1).permutation(len(Q))
-    labels = dm.solve(dm.Problem.from_points(P, Q[order], **model), gap=1e-3).assignment
+    problem = dm.Problem.from_points(P, Q[order], **model)
+    labels = dm.solve(problem, max_iterations=ITERATIONS).assignment
     return np.where(labels >= 0, order[labels], -1)
 
 

@@ -12,7 +12,6 @@ from ._convert import Floats
 from ._optional import optional_import
 
 with optional_import("from_points", "scipy", "scipy"):
-    from scipy.sparse import csr_array
     from scipy.spatial import Delaunay, KDTree, QhullError
 
 Rows = NDArray[np.intp]  # one tuple of indices a row
@@ -48,29 +47,46 @@ def delaunay_edges(points: Floats) -> Rows:
 
 def as_edges(pairs: NDArray[Any]) -> Rows:
     """Each undirected edge once, as (lower, higher), in order, and without loops."""
-    lower, higher = np.sort(pairs[pairs[:, 0] != pairs[:, 1]]).astype(np.int64).T
-    return np.column_stack(np.divmod(np.unique(lower << 32 | higher), 1 << 32))
+    return in_order(np.sort(pairs[pairs[:, 0] != pairs[:, 1]]))
 
 
 class Relation:
-    """A set of (source, target) pairs, which numbers them as they are given."""
+    """Distinct (source, target) pairs in lexicographic order, numbered from 0."""
 
-    def __init__(self, pairs: NDArray[Any], shape: tuple[int, int]) -> None:
-        self._numbers = csr_array((np.arange(1, len(pairs) + 1), tuple(pairs.T)), shape)
+    def __init__(self, pairs: Rows, shape: tuple[int, int]) -> None:
+        self.targets = pairs[:, 1].copy()
+        self._width = shape[1]
+        self._starts = np.searchsorted(pairs[:, 0], np.arange(shape[0] + 1))
+        self._is_complete = len(pairs) == shape[0] * shape[1]
+        self._keys = np.append(pairs[:, 0] * self._width + self.targets, shape[0] * shape[1])
 
     def follow(self, sources: Rows) -> tuple[Rows, Rows]:
-        """For each pair that starts at one of `sources`: that source's position, and the target."""
-        reached = self._numbers[sources].tocoo()
-        return reached.row, reached.col
+        """For each pair that starts at one of `sources`: that source's position, and its number."""
+        firsts = self._starts[sources]
+        counts = self._starts[sources + 1] - firsts
+        positions = np.repeat(np.arange(len(sources)), counts)
+        shifts = firsts - (np.cumsum(counts) - counts)
+        return positions, np.arange(len(positions)) + shifts[positions]
 
     def find(self, sources: Rows, targets: Rows) -> Rows:
-        """The number of each (source, target); -1 where it is not in the set."""
-        return np.ravel(self._numbers[sources, targets]) - 1 if len(sources) else sources
+        """The number of each (source, target); -1 where it is not one of the pairs."""
+        keys = sources * self._width + targets
+        if self._is_complete:
+            return keys
+        numbers = np.searchsorted(self._keys, keys)
+        return np.where(self._keys[numbers] == keys, numbers, -1)
+
+
+def in_order(pairs: NDArray[Any]) -> Rows:
+    """Each pair once, in lexicographic order."""
+    first, second = pairs.astype(np.int64).T
+    return np.column_stack(np.divmod(np.unique(first << 32 | second), 1 << 32))
 
 
 def triangles(edges: Rows, n_points: int) -> Rows:
     """Each three points that `as_edges` joins to one another."""
     higher = Relation(edges, (n_points, n_points))
-    edge, third = higher.follow(edges[:, 1])
+    edge, onward = higher.follow(edges[:, 1])
+    third = higher.targets[onward]
     closed = higher.find(edges[edge, 0], third) >= 0
     return np.column_stack([edges[edge], third])[closed]

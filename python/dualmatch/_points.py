@@ -26,34 +26,46 @@ from ._convert import (
     as_points,
     refuse_where,
 )
-from ._neighbors import Relation, Rows, as_edges, delaunay_edges, nearest, nearest_edges, triangles
+from ._neighbors import (
+    Relation,
+    Rows,
+    as_edges,
+    delaunay_edges,
+    in_order,
+    nearest,
+    nearest_edges,
+    triangles,
+)
 from ._problem import Problem, Side
 
 _MOST_WITHOUT_CANDIDATES = 250_000  # assignments
 _DEFAULT_CANDIDATES = 10
 # Noise and outliers change who is next to whom, so Q is searched more widely than P is joined.
 _SEARCHED_NEIGHBORS = 16
-_IMAGES_AT_ONCE = 1 << 19  # bounds the memory of the search
+_IMAGES_AT_ONCE = 1 << 15  # keeps the search in the cache
 
 
 def _norms(vectors: Floats) -> Floats:
-    return np.asarray(np.sqrt(np.einsum("...k,...k", vectors, vectors)))
+    """Of the vectors along the first axis."""
+    return np.asarray(np.sqrt(np.einsum("k...,k...->...", vectors, vectors)))
 
 
+# A shape takes (coordinate, corner, cell) to (feature, cell): numpy is fastest with the long axis
+# last.
 def _vectors(corners: Floats) -> Floats:
     return corners[:, 1] - corners[:, 0]
 
 
 def _lengths(corners: Floats) -> Floats:
-    return _norms(_vectors(corners))[:, None]
+    return _norms(_vectors(corners))[None]
 
 
 def _angles(corners: Floats) -> Floats:
     """NaN, which fits nothing, where two corners coincide."""
     sides = np.roll(corners, -1, axis=1) - corners
     with np.errstate(invalid="ignore"):
-        sides /= _norms(sides)[..., None]
-    cosines = -np.einsum("...k,...k", sides, np.roll(sides, 1, axis=1))
+        sides /= _norms(sides)
+    cosines = -(sides * np.roll(sides, 1, axis=1)).sum(axis=0)
     return np.asarray(np.arccos(np.clip(cosines, -1, 1)))
 
 
@@ -64,9 +76,9 @@ class _Invariance(NamedTuple):
 
 
 _INVARIANCES = {
-    "translation": _Invariance(2, _vectors, 0.6),
-    "rigid": _Invariance(2, _lengths, 0.3),
-    "similarity": _Invariance(3, _angles, 0.3),
+    "translation": _Invariance(2, _vectors, 0.9),
+    "rigid": _Invariance(2, _lengths, 0.5),
+    "similarity": _Invariance(3, _angles, 0.5),
 }
 
 
@@ -145,17 +157,17 @@ def _candidates(
             )
     if np.isscalar(given):
         count = as_integer("candidates", given, 1, _core.MAX_NODES)
-        return nearest(*(features or (_aligned(P, Q), Q)), count)
+        return in_order(nearest(*(features or (_aligned(P, Q), Q)), count))
     pairs = as_indices("candidates", given, ("A", 2))
     sizes = f"P has {len(P)} points and Q has {len(Q)}"
     refuse_where("candidates", pairs, (pairs < 0) | (pairs >= (len(P), len(Q))), sizes)
-    return np.unique(pairs, axis=0).astype(np.intp)
+    return in_order(pairs)
 
 
 def _aligned(P: Floats, Q: Floats) -> Floats:
     """P as it is, or moved to Q's centroid if it then lies closer to Q's points."""
     places = (P, P - P.mean(axis=0) + Q.mean(axis=0))
-    return min(places, key=lambda place: _norms(place - Q[nearest(place, Q, 1)[:, 1]]).mean())
+    return min(places, key=lambda place: _norms((place - Q[nearest(place, Q, 1)[:, 1]]).T).mean())
 
 
 def _likeness(first: Floats, second: Floats, assignments: Rows) -> Floats:
@@ -164,8 +176,9 @@ def _likeness(first: Floats, second: Floats, assignments: Rows) -> Floats:
         return np.zeros(0)
     apart = first.mean(axis=0) - second.mean(axis=0)
     mean_square = first.var(axis=0).sum() + second.var(axis=0).sum() + apart @ apart
-    parts = np.array_split(assignments, 1 + len(assignments) * first.shape[1] // _IMAGES_AT_ONCE)
-    distances = np.concatenate([_norms(first[part[:, 0]] - second[part[:, 1]]) for part in parts])
+    n_parts = 1 + len(assignments) * first.shape[1] // _IMAGES_AT_ONCE
+    parts = np.array_split(assignments.T, n_parts, axis=1)
+    distances = np.concatenate([_norms((first[i] - second[s]).T) for i, s in parts])
     return np.asarray(np.maximum(1 - distances**2 / (mean_square or 1.0), 0.0))
 
 
@@ -181,7 +194,7 @@ def _searched(Q: Floats, label_edges: Rows) -> Rows:
     """The (label, label) on which an edge of P may land, in both directions."""
     count = max(_SEARCHED_NEIGHBORS, 3 * len(label_edges) // max(len(Q), 1))
     edges = as_edges(np.concatenate([label_edges, nearest_edges(Q, count)]))
-    return np.concatenate([edges, edges[:, ::-1]])
+    return in_order(np.concatenate([edges, edges[:, ::-1]]))
 
 
 def _fit_cells(
@@ -190,14 +203,15 @@ def _fit_cells(
     """The assignments that take a cell to a similar one, and how well it fits, in (0, 1]."""
     terms, fits = [np.empty((0, model.order), np.intp)], [np.empty(0)]
     if len(cells) and len(assignments):
-        shapes = model.shape(P[cells])
+        shapes = model.shape(P.T[:, cells.T])
         allowed = np.full(len(cells), model.tolerance)
         if model.order == 2:
             allowed *= _edge_scales(_norms(shapes))
+        places = Q.T.take(assignments[:, 1], axis=1)
         for cell, term in _images(cells, searched, assignments, (len(P), len(Q))):
-            distortion = _norms(model.shape(Q[assignments[term, 1]]) - shapes[cell])
-            fit = 1 - (distortion / allowed[cell]) ** 2
-            terms.append(term[fit > 0])
+            change = model.shape(places.take(term, axis=1)) - shapes.take(cell, axis=1)
+            fit = 1 - (_norms(change) / allowed[cell]) ** 2
+            terms.append(term.compress(fit > 0, axis=1).T)
             fits.append(fit[fit > 0])
     return np.concatenate(terms), np.concatenate(fits)
 
@@ -210,18 +224,17 @@ def _edge_scales(lengths: Floats) -> Floats:
 def _images(
     cells: Rows, searched: Rows, assignments: Rows, shape: tuple[int, int]
 ) -> Iterator[tuple[Rows, Rows]]:
-    """In batches, each cell with each way to assign its corners: the first to any candidate, and
-    the others to candidates among that label's neighbours."""
+    """In batches, each cell with each way to assign its corners, one corner a row: the first goes
+    to any candidate, and the others to candidates among that label's neighbours."""
     allowed, near = Relation(assignments, shape), Relation(searched, (shape[1], shape[1]))
-    all_cells, all_labels = allowed.follow(cells[:, 0])
+    all_cells, all_firsts = allowed.follow(cells[:, 0])
     branches = (1 + len(searched) // shape[1]) ** (cells.shape[1] - 1)
     step = max(_IMAGES_AT_ONCE // branches, 1)
     for start in range(0, len(all_cells), step):
-        cell, first = all_cells[start : start + step], all_labels[start : start + step]
-        term = allowed.find(cells[cell, 0], first)[:, None]
-        for corner in range(1, cells.shape[1]):
-            row, label = near.follow(assignments[term[:, 0], 1])
-            found = allowed.find(cells[cell[row], corner], label)
-            row, found = row[found >= 0], found[found >= 0]
-            cell, term = cell[row], np.column_stack([term[row], found])
+        cell, term = all_cells[start : start + step], all_firsts[None, start : start + step]
+        for corners in cells.T[1:]:
+            image, onward = near.follow(allowed.targets[term[0]])
+            found = allowed.find(corners[cell[image]], near.targets[onward])
+            image, found = image[found >= 0], found[found >= 0]
+            cell, term = cell[image], np.vstack([term.take(image, axis=1), found])
         yield cell, term

@@ -168,7 +168,7 @@ class Problem:
                 "similarity" compares the angles of triangles, and so allows scaling too; its
                 costs are of third order.
             tolerance: The distortion at which a match earns nothing: a share of an edge's length
-                (by default 0.6 for "translation" and 0.3 for "rigid"), or radians (0.3).
+                (by default 0.9 for "translation" and 0.5 for "rigid"), or radians (0.5).
             edges: "delaunay", or the number of nearest neighbours to which each point is joined.
             candidates: The (A, 2) allowed (node, label) pairs, or a number k for each point's k
                 nearest: by descriptor if there are any, else by position. By default all pairs
