@@ -19,6 +19,11 @@ class FlowFactor : public ScheduledFactor {
   // side's follow; if not, the factor has that side's costs of staying unmatched as its own.
   FlowFactor(const Problem& problem, bool inverse, bool coupled, Deadline& deadline);
 
+  // An upper estimate of its memory during a turn, most of which is LEMON's.
+  static double bytes(const Problem& problem) {
+    return (300.0 * problem.n_assignments()) + (1500.0 * (problem.n_nodes() + problem.n_labels()));
+  }
+
   // As for FlowMessage::solve.
   void limit_prices(double limit) { limit_ = limit; }
 

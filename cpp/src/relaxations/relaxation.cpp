@@ -148,6 +148,7 @@ void Relaxation::build_with_flow(Form form, Deadline& deadline) {
   const bool inverse = form == Form::kInverse;
   const bool coupled = form == Form::kCoupled;
   add_layer(Side(*problem_, inverse), coupled ? 0.5 : 1.0);
+  graph_.reserve(FlowFactor::bytes(*problem_));
   flow_ = engine().add_factor(FlowFactor(*problem_, inverse, coupled, deadline), {});
   if (coupled) add_layer(Side(*problem_, true), 0.5);
   for (Index node = 0; node < engine().n_nodes(); ++node) engine().connect(flow_, node);
