@@ -4,18 +4,25 @@ import numpy as np
 
 import dualmatch as dm
 
-rng = np.random.default_rng(0)
-t = np.linspace(0, 2 * np.pi, 36, endpoint=False) + rng.uniform(-0.06, 0.06, 36)
-fish = np.column_stack([np.cos(t) - np.sin(t) ** 2 / np.sqrt(2), np.cos(t) * np.sin(t)])
+# fmt: off
+fish = np.array([
+    (0, 0), (6, 8), (15, 15), (26, 19), (34, 32), (47, 29), (45, 18), (57, 12), (68, 5), (79, 14),
+    (92, 23), (88, 10), (84, 0), (89, -15), (77, -10), (67, -4), (56, -10), (53, -21), (44, -15),
+    (32, -17), (20, -15), (9, -9), (13, 4),
+])
+# fmt: on
+outline = [(k, (k + 1) % 22) for k in range(22)]  # the last point is the eye
 
-bent = fish + 0.04 * np.sin(2 * fish[:, ::-1]) + rng.normal(0, 0.003, fish.shape)
-turned = bent @ np.array([[np.cos(0.7), np.sin(0.7)], [-np.sin(0.7), np.cos(0.7)]])
-order = rng.permutation(len(fish) + 12)
-scene = np.concatenate([turned, rng.uniform(-0.9, 0.9, (12, 2))])[order]
+rng = np.random.default_rng(0)
+bent = fish + 2 * np.sin(fish[:, ::-1] / 20) + rng.normal(0, 0.3, fish.shape)
+turned = bent @ [[np.cos(0.6), np.sin(0.6)], [-np.sin(0.6), np.cos(0.6)]]
+outliers = rng.uniform((-10, -10), (90, 75), (10, 2))
+order = rng.permutation(len(fish) + len(outliers))
+scene = np.concatenate([turned, outliers])[order]
 truth = np.argsort(order)[: len(fish)]
 
 result = dm.solve(dm.Problem.from_points(fish, scene))
 print(f"{np.sum(result.assignment == truth)} of {len(fish)} points are right ({result.status})")
 
-ax = dm.plot.matching(result, fish, scene, truth=truth)
+ax = dm.plot.matching(result, fish, scene, edges=outline)
 ax.figure.savefig("matching.png", bbox_inches="tight")

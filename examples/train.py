@@ -5,7 +5,7 @@ import torch
 import dualmatch as dm
 
 torch.manual_seed(0)
-BATCH, SIZE = 16, 6
+BATCH, SIZE = 8, 6
 NOISE = torch.tensor([0.1, 0.1, 3.0, 3.0])  # the last two features mislead
 edges = (1 - torch.eye(SIZE)).nonzero()
 
@@ -18,7 +18,7 @@ log_weights = torch.zeros(4, requires_grad=True)
 layer = dm.torch.GraphMatching(lambda_=20.0)
 optimizer = torch.optim.Adam([log_weights], lr=0.2)
 
-for step in range(16):
+for step in range(11):
     left, right = nodes * log_weights.exp(), labels * log_weights.exp()
     left_edges, right_edges = (
         side[:, edges[:, 0]] - side[:, edges[:, 1]] for side in (left, right)

@@ -20,7 +20,7 @@ PAGES = [
 EXPECTED = {
     "batch.py": r"(optimal: .*\n){4}failed: .*missing\.dd",
     "graphs.py": r"9 bonds in common \(optimal\)",
-    "points.py": "36 of 36 points are right",
+    "points.py": "23 of 23 points are right",
     "quickstart.py": "optimal: {0: 1, 1: 2, 2: 3} costs -8",
     "triangles.py": "25 of 25 points are right",
 }

@@ -53,3 +53,9 @@ def test_what_cannot_be_drawn_is_refused(ax):
         dm.plot.matching(dm.solve(dm.Problem(3, 2, [], unassigned=np.inf)), P, Q, ax=ax)
     with pytest.raises(ValueError, match=r"assignment\[2\] is 2; Q has 2 points"):
         dm.plot.matching([0, 1, 2], P, Q, ax=ax)
+
+
+def test_edges_are_drawn_on_the_left_and_where_they_land(ax):
+    *_, right, edges = dm.plot.matching([1, -1, 0], P, Q, edges=[[0, 1], [0, 2]], ax=ax).collections
+    expected = [P[[0, 1]], P[[0, 2]], right.get_offsets()[[1, 0]]]
+    np.testing.assert_allclose(edges.get_segments(), expected)

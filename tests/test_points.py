@@ -7,7 +7,7 @@ from scipy.stats import special_ortho_group
 import dualmatch as dm
 
 INVARIANCES = ["translation", "rigid", "similarity"]
-ITERATIONS = 100  # the matching comes long before its proof
+ITERATIONS = 12  # the matching comes long before its proof
 
 
 def cloud(size, dimensions=2, seed=0):
@@ -54,7 +54,7 @@ def test_the_costs_do_not_depend_on_the_unit(invariance, unit):
 def test_a_threshold_leaves_the_outliers_of_both_sides_out():
     P, Q = cloud(20), cloud(20)
     P[17:], Q[17:] = cloud(20, seed=1)[17:], cloud(20, seed=2)[17:]
-    assert match(P, Q, threshold=0.3, tolerance=0.05).tolist() == [*range(17), -1, -1, -1]
+    assert match(P, Q, threshold=0.5, tolerance=0.02).tolist() == [*range(17), -1, -1, -1]
 
 
 def test_descriptors_tell_a_squares_corners_apart():

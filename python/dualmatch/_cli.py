@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from . import __version__
-from ._convert import Floats
 from ._io import read
 from ._many import check_options, outcome, running
+from ._problem import Side
 from ._progress import ProgressLine
 from ._report import Log, as_json, as_text
 from ._result import Result
@@ -32,14 +32,13 @@ class _Job:
     """One file, and what has become of it."""
 
     name: str
-    is_read: bool = False
-    positions: tuple[Floats, Floats] | None = None
+    sides: tuple[Side, Side] | None = None  # set when the file is read
     result: Result | None = None
     status: int | None = None  # set when the job is reported
 
     def run(self, options: dict[str, Any], log: Log | None) -> Result:
         problem = read(self.name)
-        self.positions, self.is_read = problem.positions, True
+        self.sides = problem._nodes, problem._labels
         if log is None:
             return solve(problem, **options)
         result = solve(problem, callback=partial(log.record, self.name), **options)
@@ -54,7 +53,7 @@ class _Job:
             print(text if json or is_first else f"\n{text}", flush=True)
         elif isinstance(ended, _USER_ERRORS):
             # The reader's errors name the file themselves.
-            self.status = _complain(ended, f"{self.name}: " if self.is_read else "")
+            self.status = _complain(ended, f"{self.name}: " if self.sides else "")
         else:
             raise ended
 
@@ -108,7 +107,7 @@ def _run_jobs(
     except KeyboardInterrupt:
         count.erase()
         for job, future in zip(jobs, futures, strict=False):
-            if job.is_read and job.status is None:
+            if job.sides and job.status is None:
                 job.report(outcome(future), arguments.json, job is jobs[0])
         if any(future.running() for future in futures):
             os._exit(_INTERRUPTED)  # Python would wait for a thread that is blocked on its input
@@ -137,8 +136,9 @@ def _check_arguments(arguments: argparse.Namespace) -> None:
 def _plot(jobs: list[_Job], path: Path) -> None:
     from . import plot
 
-    if results := {job.name: job.result for job in jobs if job.result}:
-        plot._save_summary(path, results, jobs[0].positions if len(jobs) == 1 else None)
+    if jobs and jobs[0].sides:
+        results = {job.name: job.result for job in jobs if job.result}
+        plot._save_summary(path, results, jobs[0].sides)
 
 
 def _complain(error: Exception, prefix: str = "") -> int:

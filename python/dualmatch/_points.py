@@ -2,8 +2,8 @@
 
 A cell is an edge of P's graph, or a triangle of it. Where a matching takes a cell to neighbouring
 points of Q, it earns ``1 - (distortion / tolerance)**2`` if that is positive. So the costs are
-sparse rewards, and an outlier loses nothing. They are scaled so that a point whose cells all fit
-perfectly adds about 1 to the reward.
+sparse rewards, and an outlier loses nothing. Each point shares a weight of 1 among its cells, so
+that a perfect match of n points earns n.
 """
 
 from __future__ import annotations
@@ -109,8 +109,7 @@ def from_points(
         unary -= descriptor_weight * _likeness(*features, assignments)
     node_edges, label_edges = _edges(P, edges), _edges(Q, edges)
     cells = node_edges if model.order == 2 else triangles(node_edges, len(P))
-    terms, fits = _fit_cells(P, Q, cells, _searched(Q, label_edges), assignments, model)
-    costs = fits * -(len(P) / max(cells.size, 1))
+    terms, costs = _fit_cells(P, Q, cells, _searched(Q, label_edges), assignments, model)
 
     given: tuple[Any, ...] = (terms, costs) if model.order == 2 else (None, None, terms, costs)
     core = Problem(len(P), len(Q), assignments, unary, *given)._core
@@ -200,20 +199,21 @@ def _searched(Q: Floats, label_edges: Rows) -> Rows:
 def _fit_cells(
     P: Floats, Q: Floats, cells: Rows, searched: Rows, assignments: Rows, model: _Invariance
 ) -> tuple[Rows, Floats]:
-    """The assignments that take a cell to a similar one, and how well it fits, in (0, 1]."""
-    terms, fits = [np.empty((0, model.order), np.intp)], [np.empty(0)]
+    """The assignments that take a cell to a similar one, and their costs."""
+    terms, costs = [np.empty((0, model.order), np.intp)], [np.empty(0)]
     if len(cells) and len(assignments):
         shapes = model.shape(P.T[:, cells.T])
         allowed = np.full(len(cells), model.tolerance)
         if model.order == 2:
             allowed *= _edge_scales(_norms(shapes))
+        worth = (1 / np.bincount(cells.ravel())[cells]).sum(axis=1)
         places = Q.T.take(assignments[:, 1], axis=1)
         for cell, term in _images(cells, searched, assignments, (len(P), len(Q))):
             change = model.shape(places.take(term, axis=1)) - shapes.take(cell, axis=1)
             fit = 1 - (_norms(change) / allowed[cell]) ** 2
             terms.append(term.compress(fit > 0, axis=1).T)
-            fits.append(fit[fit > 0])
-    return np.concatenate(terms), np.concatenate(fits)
+            costs.append(-(worth[cell] * fit)[fit > 0])
+    return np.concatenate(terms), np.concatenate(costs)
 
 
 def _edge_scales(lengths: Floats) -> Floats:

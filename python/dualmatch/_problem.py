@@ -155,7 +155,7 @@ class Problem:
     ) -> Problem:
         """Matches the points P (nodes) to the points Q (labels) so that local shape is kept.
 
-        A point whose surroundings fit perfectly earns about 1, and any point may stay unmatched.
+        A perfect fit earns 1 for each point, and any point may stay unmatched.
         No setting depends on the unit of length. Needs scipy.
 
         Args:
@@ -173,7 +173,7 @@ class Problem:
             candidates: The (A, 2) allowed (node, label) pairs, or a number k for each point's k
                 nearest: by descriptor if there are any, else by position. By default all pairs
                 are allowed up to 250,000 of them, and past that k is 10.
-            threshold: What a point must earn to be matched. About 0.5 leaves outliers out.
+            threshold: The cost of each match. About 0.5 leaves out points that fit poorly.
         """
         from ._points import from_points
 

@@ -11,18 +11,22 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._convert import Floats, as_indices, as_points, refuse_where
 from ._optional import optional_import
+from ._problem import Side
 from ._result import HISTORY, Result
 
 with optional_import("Plotting", "matplotlib", "plot"):
+    from matplotlib import colormaps
     from matplotlib.axes import Axes
     from matplotlib.backend_bases import FigureCanvasBase
     from matplotlib.collections import LineCollection
+    from matplotlib.colors import to_rgba
     from matplotlib.figure import Figure
 
 __all__ = ["convergence", "matching"]
 
 _RIGHT, _WRONG, _INK = "#0072b2", "#d55e00", "#222222"  # distinct to the colour-blind
 _SMALLEST_GAP = 1e-7  # a closed gap is drawn here, for want of 0 on a log axis
+_SMALLEST_SPAN = 1e-3  # of the cost axis, relative: rounding errors are not worth a picture
 _MARGIN = 0.15  # between the two sides, as a share of their size
 
 
@@ -40,6 +44,10 @@ def convergence(
         run = _trace(results)
         for field, color in (("cost", _WRONG), ("bound", _RIGHT)):
             _steps(ax, run["seconds"], run[field], label=field, color=color)
+        low, high = ax.get_ylim()
+        margin = max(_SMALLEST_SPAN * abs(low + high) - (high - low), 0) / 2
+        ax.set_ylim(low - margin, high + margin)
+        ax.ticklabel_format(axis="y", useOffset=False)
         ax.set(ylabel="cost", title=f"{results.status}, gap {results.gap:.2g}")
     else:
         named = results.items() if isinstance(results, Mapping) else enumerate(results)
@@ -48,7 +56,9 @@ def convergence(
             _steps(ax, run["seconds"], _gaps(run), label=str(name))
         ax.set(ylabel=f"gap (closed: {_SMALLEST_GAP:g})", yscale="log")
     ax.set(xlabel="seconds", xscale="log")
-    ax.tick_params(axis="x", which="minor", labelsize="x-small")
+    first, last = ax.get_xlim()
+    ax.set_xlim(min(first, last / 12), last * 1.1)  # wide enough to hold a power of 10
+    ax.tick_params(axis="x", which="minor", labelbottom=False)
     ax.grid(alpha=0.3)
     ax.legend()
     return ax
@@ -60,6 +70,7 @@ def matching(
     Q: ArrayLike,
     *,
     images: tuple[ArrayLike, ArrayLike] | None = None,
+    edges: ArrayLike | None = None,
     truth: ArrayLike | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -70,7 +81,9 @@ def matching(
         P: The nodes' positions, (n_nodes, 2) or (n_nodes, 3); a third coordinate is left out.
         Q: The labels' positions.
         images: The two pictures, of which the positions are (column, row) pixels.
-        truth: The right label for each node, or -1. Wrong matches are then drawn in red.
+        edges: (E, 2) pairs of nodes, drawn on the left and, as matched, on the right.
+        truth: The right label for each node, or -1. Matches are then blue if right and red if
+            wrong; otherwise each has a colour of its own.
         ax: Where to draw; a new figure by default.
     """
     left, right = as_points("P", P)[:, :2], as_points("Q", Q)[:, :2]
@@ -84,14 +97,16 @@ def matching(
 
     ax = ax or _new_axes(figsize=(9, 4.5))
     right = right + (_shift_beside(left, right) if images is None else _show_images(ax, images))
+    colors = _hues(left[nodes]) if truth is None else _verdicts(is_right[nodes])
     lines = np.stack([left[nodes], right[labels[nodes]]], axis=1)
-    colors = np.where(is_right[nodes], _RIGHT, _WRONG).tolist()
-    ax.add_collection(LineCollection(list(lines), colors=colors, linewidths=0.9, alpha=0.75))
-    size = np.clip(2000 / max(len(left), len(right), 1), 2, 24)
-    for points, matched in ((left, nodes), (right, labels[nodes])):
-        faces = np.where(np.isin(np.arange(len(points)), matched), _INK, "white").tolist()
-        x, y = points.T
-        ax.scatter(x, y, size, facecolors=faces, edgecolors=_INK, linewidths=0.8, zorder=3)
+    ax.add_collection(LineCollection(list(lines), colors=colors, linewidths=0.8, alpha=0.45))
+    _draw_points(ax, left, nodes, colors)
+    _draw_points(ax, right, labels[nodes], colors)
+    if edges is not None:
+        ends = as_indices("edges", edges, ("E", 2))
+        refuse_where("edges", ends, (ends < 0) | (ends >= len(left)), f"P has {len(left)} points")
+        matched = labels[ends][(labels[ends] >= 0).all(axis=1)]
+        ax.add_collection(LineCollection([*left[ends], *right[matched]], colors=_INK, linewidths=1))
     ax.set_aspect("equal")
     ax.set_axis_off()
     return ax
@@ -119,6 +134,23 @@ def _steps(ax: Axes, seconds: NDArray[Any], values: NDArray[Any], **style: Any) 
     ax.step(seconds, values, where="post", marker="o", markersize=4, markevery=[-1], **style)
 
 
+def _hues(points: Floats) -> Floats:
+    """Colours that run from left to right, so that the eye can follow a match without its line."""
+    ranks = np.argsort(np.argsort(points[:, 0]))
+    return np.asarray(colormaps["viridis"](0.9 * ranks / max(len(points) - 1, 1)))
+
+
+def _verdicts(is_right: NDArray[np.bool_]) -> Floats:
+    return np.where(is_right[:, None], to_rgba(_RIGHT), to_rgba(_WRONG))
+
+
+def _draw_points(ax: Axes, points: Floats, matched: NDArray[Any], colors: Floats) -> None:
+    faces = np.ones((len(points), 4))
+    faces[matched] = colors
+    size = np.clip(3000 / max(len(points), 1), 3, 40)
+    ax.scatter(points[:, 0], points[:, 1], size, faces, edgecolors=_INK, linewidths=0.5, zorder=3)
+
+
 def _shift_beside(left: Floats, right: Floats) -> Floats:
     if not (len(left) and len(right)):
         return np.zeros(2)
@@ -144,16 +176,16 @@ def _check_format(path: Path) -> None:
         raise ValueError(f"--plot {path}: the name must end in one of .{', .'.join(formats)}")
 
 
-def _save_summary(
-    path: Path, results: dict[str, Result], positions: tuple[Floats, Floats] | None
-) -> None:
+def _save_summary(path: Path, results: dict[str, Result], sides: tuple[Side, Side]) -> None:
     """The command line's picture: the convergence and, where it can be drawn, the matching."""
     first = next(iter(results.values()))
     figure = Figure(layout="constrained")
-    if positions and np.isfinite(np.vstack(positions)).all() and first.assignment is not None:
+    positions = [side.positions for side in sides if side.positions is not None]
+    is_placed = len(positions) == 2 and np.isfinite(np.vstack(positions)).all()
+    if len(results) == 1 and is_placed and first.assignment is not None:
         figure.set_size_inches(12, 4.5)
         ax, beside = figure.subplots(1, 2, width_ratios=(2, 3))
-        matching(first, *positions, ax=beside)
+        matching(first, *positions, edges=sides[0].neighbors, ax=beside)
     else:
         ax = figure.add_subplot()
     convergence(first if len(results) == 1 else results, ax=ax)
