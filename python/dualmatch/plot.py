@@ -27,7 +27,7 @@ __all__ = ["convergence", "matching"]
 _RIGHT, _WRONG, _INK = "#0072b2", "#d55e00", "#222222"  # distinct to the colour-blind
 _SMALLEST_GAP = 1e-7  # a closed gap is drawn here, for want of 0 on a log axis
 _SMALLEST_SPAN = 1e-3  # of the cost axis, relative: rounding errors are not worth a picture
-_MARGIN = 0.15  # between the two sides, as a share of their size
+_MARGIN = 0.25  # between the two sides, as a share of their size
 
 
 def convergence(
@@ -162,7 +162,7 @@ def _shift_beside(left: Floats, right: Floats) -> Floats:
 def _show_images(ax: Axes, images: tuple[ArrayLike, ArrayLike]) -> Floats:
     """Returns how far the second image is shifted."""
     first, second = (np.asarray(image) for image in images)
-    shift = first.shape[1] * (1 + _MARGIN / 3)
+    shift = first.shape[1] * (1 + _MARGIN / 5)
     for image, start in ((first, -0.5), (second, shift - 0.5)):
         height, width = image.shape[:2]
         ax.imshow(image, cmap="gray", extent=(start, start + width, height - 0.5, -0.5))
