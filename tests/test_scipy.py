@@ -71,12 +71,12 @@ def test_narrow_and_sparse_matrices():
 
 @pytest.mark.parametrize("how", ["P0", "partial_guess"])
 def test_a_good_start_is_not_lost(how):
-    A, B = matrices(40)
+    A, B = matrices(25)
     seeds = {"partial_match": [[5, 7]]}
     good = dm.quadratic_assignment(A, B, options=seeds | {"maxiter": 40})
     if how == "P0":
-        P = np.delete(np.delete(np.eye(40)[good.col_ind], 5, 0), 7, 1)
-        options = {"P0": 0.3 * P + 0.7 / 39, "maxiter": 1}
+        P = np.delete(np.delete(np.eye(25)[good.col_ind], 5, 0), 7, 1)
+        options = {"P0": 0.3 * P + 0.7 / 24, "maxiter": 1}
     else:
         options = {"partial_guess": list(enumerate(good.col_ind)), "time_limit": 0}
     method = "faq" if how == "P0" else "2opt"

@@ -152,7 +152,7 @@ def _iteration_limit(given: dict[str, Any], n_free: int) -> int | None:
         return operator.index(given["maxiter"])
     if "time_limit" in given:
         return None
-    return min(30, 6 + 2400 // max(n_free, 1))  # an iteration on a large problem does more
+    return min(30, 8 + 2400 // max(n_free, 1))  # an iteration on a large problem does more
 
 
 def _seed(given: dict[str, Any]) -> int:

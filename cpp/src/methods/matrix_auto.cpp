@@ -20,20 +20,25 @@
 #include "search/matrix_tree.hpp"
 
 namespace dualmatch::matrix {
-
 namespace {
 
 // Work is in about nanoseconds. A cell is a (row, column).
+constexpr double kLongestFirstSlice = 1e6;
 constexpr double kLongestSlice = 5e6;
+constexpr double kFirstAnnealing = 1e7;
+
+// The sizes at which each part is used. Every thread has tables of its own.
 constexpr double kBytesPerCell = 28;
 constexpr double kMostCellsOfSparseInput = 4e7;
 constexpr double kMostCellsToBranch = 1e6;
+constexpr double kFewestCellsToAnneal = 1e5;
+constexpr Index kMostColumnsToEmbed = 16384;
+constexpr int kMostThreadsUsed = 64;
+
+// When the written-out terms join in, and when they are given up.
 constexpr double kMostExpandedTerms = 3e6;
 constexpr int kIterationsBeforeExpansion = 32;
 constexpr int kMostIterationsBehind = 12;
-constexpr double kFirstAnnealing = 1e7;
-constexpr Index kMostColumnsToEmbed = 16384;
-constexpr double kFewestCellsToAnneal = 1e5;
 
 // Tables with an entry for each cell are out of proportion to a large sparse problem.
 bool affords_tables(const MatrixForm& form) {
@@ -49,8 +54,7 @@ bool has_short_lists(const MatrixProblem& problem) {
 }
 
 // The pair-coupled relaxation of the written-out terms gives a far better bound than Gilmore and
-// Lawler's where they are sparse or have linear costs to lean on. On full matrices alone it does
-// not.
+// Lawler's where they are sparse or have linear costs to lean on, but not on full matrices alone.
 bool suits_expansion(const MatrixForm& form) {
   const MatrixProblem& problem = form.layout().problem();
   const double n_pairs = count_expanded_pairs(problem);
@@ -87,10 +91,10 @@ class Auto {
   Auto(const MatrixForm& form, Run& run)
       : form_(&form),
         run_(&run),
-        team_(run.options().threads, run.deadline()),
+        team_(std::min(run.options().threads, kMostThreadsUsed), run.deadline()),
         random_(run.options().seed),
         has_tables_(affords_tables(form)),
-        slice_(40 * form.n_cells() * form.n_rows()) {}
+        slice_(std::min(10 * form.n_cells() * form.n_rows(), kLongestFirstSlice)) {}
 
   void solve() {
     bool may_expand = suits_expansion(*form_);

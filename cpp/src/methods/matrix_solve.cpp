@@ -17,6 +17,7 @@ void make_first_guess(const MatrixProblem& problem, const std::optional<MatrixLa
                       Run& run) {
   run.raise_bound(layout ? summary_of(problem).bound : kInfinity);
   if (layout && run.cost() == kInfinity) run.offer(layout->lift(layout->first_permutation()));
+  if (layout && layout->rows().open.empty()) run.raise_bound(run.cost());  // there is no other
 }
 
 }  // namespace

@@ -9,7 +9,7 @@ namespace dualmatch {
 namespace {
 
 // Many, so that a matching that was found just before time ran out is not lost.
-constexpr std::size_t kEntriesBetweenChecks = 4'000'000;
+constexpr std::size_t kEntriesBetweenChecks = 1'000'000;
 constexpr double kMomentError = 16 * std::numeric_limits<double>::epsilon();
 
 // Of the finite numbers that it is given, and 0.
@@ -110,7 +110,7 @@ Sum score(const MatrixProblem& problem, const Matching& matching, Deadline& dead
       if (other != kNoLabel) sum.add(a_values[k] * b_row[other]);
     }
     for (const Index other : labels) b_row[other] = 0.0;
-    n_read += 8 + nodes.size() + labels.size();
+    n_read += 32 + nodes.size() + labels.size();
     if (n_read < kEntriesBetweenChecks) continue;
     n_read = 0;
     deadline.check();

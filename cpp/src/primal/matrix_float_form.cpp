@@ -2,27 +2,31 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace dualmatch::matrix {
 namespace {
 
-// Far above any sum of scaled products, and far below the largest float.
-constexpr double kLargestLinear = 1e25;
+// Far above any sum of scaled products, and far below the largest float even when it is multiplied
+// by the beta of graduated assignment.
+constexpr double kLargestLinear = 1e20;
 constexpr double kSmallestEntry = 1e-18;  // products of smaller ones would be slow subnormals
 
-double unit_scale(const SparseRows<double>& matrix, Pacer& pacer) {
+// A power of two whose square brings the largest entry near 1. The square itself might overflow.
+double root_of_scale(const SparseRows<double>& matrix, Pacer& pacer) {
   double largest = 0.0;
   for (Index row = 0; row < matrix.n_rows(); ++row) {
     matrix.for_each(row,
                     [&](Index, double value) { largest = std::max(largest, std::abs(value)); });
     pacer.advance(1 + matrix.length(row));
   }
-  return std::ldexp(1.0, std::min(-std::ilogb(largest), 500));
+  return std::ldexp(1.0, -std::ilogb(largest) / 2);
 }
 
-SparseRows<float> scaled(const SparseRows<double>& matrix, double scale, Pacer& pacer) {
-  const auto change = [scale](double x) {
-    return std::abs(x * scale) < kSmallestEntry ? 0.0 : x * scale;
+SparseRows<float> scaled(const SparseRows<double>& matrix, double root, Pacer& pacer) {
+  const auto change = [root](double value) {
+    const double result = value * root * root;
+    return std::abs(result) < kSmallestEntry ? 0.0 : result;
   };
   return to_floats(matrix, change, pacer);
 }
@@ -32,11 +36,11 @@ SparseRows<float> scaled(const SparseRows<double>& matrix, double scale, Pacer& 
 FloatForm::FloatForm(const MatrixForm& form, Deadline& deadline)
     : form_(&form), kernels_(select_kernels()) {
   Pacer pacer(deadline);
-  const double a_scale = unit_scale(form.products().front().a, pacer);
-  const double b_scale = unit_scale(form.products().front().b, pacer);
-  scale_ = a_scale * b_scale;
+  const double a_root = root_of_scale(form.products().front().a, pacer);
+  const double b_root = root_of_scale(form.products().front().b, pacer);
+  scale_ = std::min(a_root * b_root * a_root * b_root, std::numeric_limits<double>::max());
   for (const auto& [a, b] : form.products()) {
-    products_.push_back({scaled(a, a_scale, pacer), scaled(b, b_scale, pacer)});
+    products_.push_back({scaled(a, a_root, pacer), scaled(b, b_root, pacer)});
   }
   std::vector<double> costs(n_columns());
   for (Index row = 0; row < n_rows(); ++row) {

@@ -12,6 +12,7 @@ namespace {
 
 // Past this many cells, a step of tabu search no longer fits the cache.
 constexpr double kMostTabuCells = 1e6;
+constexpr double kMostCellsAtOnce = 1e5;  // past this, a child takes two calls of advance
 
 // The steps of graduated assignment from the barycentre, and from parents.
 constexpr int kFullSteps = 24;
@@ -49,25 +50,58 @@ void Memetic::start_epoch() {
 }
 
 void Memetic::adopt(Member member) {
-  if (member.cost < best_.cost) best_ = member;
+  note(member);
   population_.admit(std::move(member));
 }
 
+void Memetic::note(const Member& member) {
+  if (member.cost >= best_.cost) return;
+  best_ = member;
+  work_to_best_ = work_;
+}
+
 void Memetic::advance() {
-  const Way way = choose_way();
+  const bool breeds = children_.empty();
+  if (breeds) breed_all();
+  if (breeds && form_.exact().n_cells() > kMostCellsAtOnce) {
+    const Permutation& first = children_.front().member.permutation;
+    note({first, form_.exact().cost(first, team_->deadline())});
+  } else {
+    improve_all();
+  }
+}
+
+// Calls task(k, random, team), and counts the most work that it adds to a child.
+template <class Task>
+void Memetic::for_each_child(const Task& task) {
   const std::uint64_t seed = random_.next();
-  std::vector<Child> children(swaps_.size());
-  team_->for_each(children.size(), [&](std::size_t k) {
+  std::vector<double> added(children_.size());
+  team_->for_each(children_.size(), [&](std::size_t k) {
     Random random(Random(seed + k).next());
     Team alone(1, team_->deadline());
-    children[k] = breed(way, swaps_[k], random, children.size() == 1 ? *team_ : alone);
+    const double before = children_[k].work;
+    task(k, random, children_.size() == 1 ? *team_ : alone);
+    added[k] = children_[k].work - before;
   });
-  is_warm_ |= way == kSoftassign && !has_hint_ && affordable_steps() >= kFullSteps;
+  work_ += *std::max_element(added.begin(), added.end());
+}
+
+void Memetic::breed_all() {
+  const Way way = choose_way();
+  const bool warms = way == kSoftassign && !has_hint_ && affordable_steps() >= kFullSteps;
+  children_.resize(swaps_.size());
+  for_each_child(
+      [&](std::size_t k, Random& random, Team& team) { children_[k] = breed(way, random, team); });
+  is_warm_ = is_warm_ || warms;
   has_hint_ = false;
-  double longest = 0.0;
-  for (const Child& child : children) longest = std::max(longest, child.work);
-  work_ += longest;
-  for (Child& child : children) take(way, std::move(child));
+}
+
+void Memetic::improve_all() {
+  for_each_child([&](std::size_t k, Random& random, Team& team) {
+    improve(children_[k], swaps_[k], random, team);
+  });
+  for (Child& child : children_) take(std::move(child));
+  children_.clear();
   if (n_failures_ > 2 * population_.capacity()) {
     ++epoch_;
     start_epoch();
@@ -121,40 +155,44 @@ Permutation Memetic::cross(const Parents& parents, Random& random) const {
       static_cast<Index>(n_swaps), random);
 }
 
-Memetic::Child Memetic::breed(Way way, SwapSearch& swaps, Random& random, Team& team) const {
-  const MatrixForm& form = form_.exact();
+Memetic::Child Memetic::breed(Way way, Random& random, Team& team) const {
   const Parents parents = choose_parents(way, random);
-  Child child{{}, best_.cost, form.cost_work()};
-  if (!parents.empty()) child.to_beat = std::min(parents.front()->cost, parents.back()->cost);
-  Permutation start;
+  const Member& first = parents.empty() ? best_ : *parents.front();
+  const double to_beat = parents.empty() ? best_.cost : std::min(first.cost, parents.back()->cost);
+  const double step_work = softassign_step_work(form_.exact());
+  Child child{{{}, kInfinity}, way, to_beat, 0.0};
+  Permutation& permutation = child.member.permutation;
   if (way == kSoftassign) {
     const Softassign plan = plan_softassign(parents, random);
-    start = softassign(form_, plan, random, team);
-    child.work += (plan.n_steps + 2) * softassign_step_work(form);
+    child.work = (plan.n_steps + 2) * step_work;
+    permutation = softassign(form_, plan, random, team);
   } else if (way == kAnnealing) {
-    const double work = kFullSteps * softassign_step_work(form) * (is_warm_ ? 1 + epoch_ : 0.05);
     const double heat = 0.12 * std::pow(4.0, random.uniform());
-    start = anneal(form, (parents.empty() ? best_ : *parents.front()).permutation, heat, work,
-                   random, team.deadline());
-    child.work += work;
+    child.work = step_work * (is_warm_ ? kFullSteps * (1 + std::min(epoch_, 7)) : 1);
+    permutation =
+        anneal(form_.exact(), first.permutation, heat, child.work, random, team.deadline());
   } else {
-    start = cross(parents, random);
+    permutation = cross(parents, random);
   }
-  child.member.permutation =
-      form.n_cells() > kMostTabuCells || affordable_steps() < kFullSteps
-          ? swaps.descend(std::move(start), team)
-          : swaps.tabu_search(std::move(start), tabu_length(form, epoch_), random, team);
-  child.member.cost = form.cost(child.member.permutation, team.deadline());
-  child.work += swaps.work();
   return child;
 }
 
-void Memetic::take(Way way, Child child) {
-  const bool beats_parents = child.member.cost < child.to_beat;
-  if (child.member.cost < best_.cost) {
-    best_ = child.member;
-    work_to_best_ = work_;
+void Memetic::improve(Child& child, SwapSearch& swaps, Random& random, Team& team) const {
+  const MatrixForm& form = form_.exact();
+  Permutation& permutation = child.member.permutation;
+  if (form.n_cells() > kMostTabuCells || affordable_steps() < kFullSteps) {
+    permutation = swaps.descend(std::move(permutation), team);
+  } else {
+    permutation =
+        swaps.tabu_search(std::move(permutation), tabu_length(form, epoch_), random, team);
   }
+  child.member.cost = form.cost(permutation, team.deadline());
+  child.work += swaps.work() + form.cost_work();
+}
+
+void Memetic::take(Child child) {
+  const bool beats_parents = child.member.cost < child.to_beat;
+  note(child.member);
   const bool is_in = population_.admit(std::move(child.member));
   n_failures_ = is_in ? 0 : n_failures_ + 1;
   ++n_children_;
@@ -162,8 +200,8 @@ void Memetic::take(Way way, Child child) {
     record.successes = 0.98 * record.successes + 0.004;
     record.work *= 0.98;
   }
-  records_[way].successes += is_in && beats_parents ? 1.0 : 0.0;
-  records_[way].work += child.work;
+  records_[child.way].successes += is_in && beats_parents ? 1.0 : 0.0;
+  records_[child.way].work += child.work;
 }
 
 }  // namespace dualmatch::matrix

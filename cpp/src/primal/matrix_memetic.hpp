@@ -24,7 +24,8 @@ class Memetic {
   Memetic(const MatrixForm& form, const Twins& twins, Member start, bool is_hint,
           std::uint64_t seed, Team& team);
 
-  // Breeds a child for each thread, or one with all threads where the problem is large.
+  // Breeds a child for each thread, or one with all threads where the problem is large. There, the
+  // child is improved in the next call, so that it is not lost if time runs out before that.
   void advance();
 
   // Takes in a permutation from elsewhere.
@@ -49,6 +50,7 @@ class Memetic {
 
   struct Child {
     Member member;
+    Way way;
     double to_beat;  // its better parent's cost
     double work;
   };
@@ -58,8 +60,14 @@ class Memetic {
   Parents choose_parents(Way way, Random& random) const;
   Softassign plan_softassign(const Parents& parents, Random& random) const;
   Permutation cross(const Parents& parents, Random& random) const;
-  Child breed(Way way, SwapSearch& swaps, Random& random, Team& team) const;
-  void take(Way way, Child child);
+  void breed_all();
+  Child breed(Way way, Random& random, Team& team) const;
+  void improve_all();
+  void improve(Child& child, SwapSearch& swaps, Random& random, Team& team) const;
+  template <class Task>
+  void for_each_child(const Task& task);
+  void note(const Member& member);
+  void take(Child child);
   void start_epoch();
 
   FloatForm form_;
@@ -69,6 +77,7 @@ class Memetic {
   bool has_hint_;
   bool is_warm_ = false;  // whether graduated assignment has had a run of full length
   std::vector<SwapSearch> swaps_;
+  std::vector<Child> children_;  // not yet improved
   Population population_;
   Member best_;
   std::array<Record, 3> records_{};
