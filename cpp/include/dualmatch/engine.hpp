@@ -73,8 +73,8 @@ class Engine : public FactorGraph {
   // Lets the node receive from all its factors, but for scheduled ones.
   void gather(Index node) {
     prepare();
-    const Visit::Range all = plan(node, Direction::kForward, Weights::kEven).receive;
-    for (Index k = all.begin; k < all.end; ++k) receive(links(node)[k]);
+    const Visit::Range all = visit_of(node, Direction::kForward, Weights::kEven).receive;
+    receive(node, all);
     collect(node, all);
   }
 
@@ -83,7 +83,7 @@ class Engine : public FactorGraph {
   Span<const double> conditional_costs(Index node, Direction direction,
                                        const std::vector<Index>& states) {
     const Span<const double> costs = begin_conditioning(node);
-    const Visit::Range earlier = plan(node, direction, Weights::kSrmp).receive;
+    const Visit::Range earlier = visit_of(node, direction, Weights::kSrmp).receive;
     for (Index k = earlier.begin; k < earlier.end; ++k) {
       receive(condition(links(node)[k], states));
       add_conditioned(links(node)[k]);
@@ -115,14 +115,18 @@ class Engine : public FactorGraph {
         step->minimum = take_turn(step->factor, direction);
         continue;
       }
-      const Visit visit = plan(step->node, direction, weights);
+      const Visit& visit = visit_of(step->node, direction, weights);
       if (direction == Direction::kForward && visit.idle()) continue;
-      const Link* neighbours = links(step->node);
-      for (Index k = visit.receive.begin; k < visit.receive.end; ++k) receive(neighbours[k]);
+      receive(step->node, visit.receive);
       step->minimum = collect(step->node, visit.receive);
       observe(step->node, direction);
       send(step->node, visit, step->minimum);
     }
+  }
+
+  void receive(Index node, Visit::Range range) {
+    const Link* neighbours = links(node);
+    for (Index k = range.begin; k < range.end; ++k) receive(neighbours[k]);
   }
 
   // Procedure 1 from a factor to one node: the solution of (9) is the whole min-marginal.

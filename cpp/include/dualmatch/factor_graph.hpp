@@ -5,6 +5,7 @@
 // rounding errors do not pile up, and each state's sum is lowered by a bound on its own error.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -46,7 +47,8 @@ class FactorGraph {
   // Gives a factor one more port.
   void connect(Index factor, Index node);
 
-  // Takes a factor out of the graph; what was sent to it returns to its nodes.
+  // Takes out a factor that the others imply. What was sent to it returns to its nodes, and states
+  // that are known to be forbidden stay so.
   void disconnect(Index factor);
 
   // Scales the SRMP shares by a number in (0, 1]. Less than 1 is slower at first, but where the
@@ -115,7 +117,9 @@ class FactorGraph {
   void prepare();
   std::vector<Step>& steps() { return steps_; }
 
-  Visit plan(Index node, Direction direction, Weights weights) const;
+  const Visit& visit_of(Index node, Direction direction, Weights weights) const {
+    return visits_[static_cast<int>(weights)][static_cast<int>(direction)][node];
+  }
   const Link* links(Index node) const { return links_.data() + nodes_[node].first_link; }
 
   // Takes the min-marginals that stand in the ports of `received` as messages, adds up the node's
@@ -156,6 +160,7 @@ class FactorGraph {
     Index group_start[kGroups + 1];  // NOLINT(*-avoid-c-arrays)
   };
 
+  Visit plan(const Node& node, Direction direction, Weights weights) const;
   std::vector<Group> group_ports();
   void lay_out(const std::vector<Group>& groups);
 
@@ -166,6 +171,7 @@ class FactorGraph {
   std::vector<Node> nodes_;
   std::vector<Factor> factors_;
   std::vector<Step> steps_;
+  std::array<std::array<std::vector<Visit>, 2>, 2> visits_;
   std::vector<Port> ports_;
   std::vector<Link> links_;
   std::vector<double> own_costs_;

@@ -66,9 +66,14 @@ void FactorGraph::connect(Index factor, Index node) {
 
 void FactorGraph::disconnect(Index factor) {
   check_number("factor", factor, n_factors());
-  factors_[factor].n_ports = 0;
+  Factor& gone = factors_[factor];
+  for (const Port& port : Ports(ports_.data() + gone.first_port, std::exchange(gone.n_ports, 0))) {
+    for (Index s = 0; port.costs != nullptr && s < port.size; ++s) {
+      if (port.costs[s] == kInfinity) own_costs_[nodes_[port.node].first_cost + s] = kInfinity;
+    }
+  }
   const auto is_its_turn = [factor](const Step& step) { return step.factor == factor; };
-  if (factors_[factor].step >= 0) {
+  if (gone.step >= 0) {
     steps_.erase(std::remove_if(steps_.begin(), steps_.end(), is_its_turn), steps_.end());
   }
   prepared_ = false;
@@ -101,6 +106,13 @@ void FactorGraph::prepare() {
   std::stable_sort(steps_.begin(), steps_.end(),
                    [](const Step& a, const Step& b) { return a.place < b.place; });
   lay_out(group_ports());
+  for (const Weights weights : {Weights::kSrmp, Weights::kEven}) {
+    for (const Direction direction : {Direction::kForward, Direction::kBackward}) {
+      std::vector<Visit>& visits = visits_[static_cast<int>(weights)][static_cast<int>(direction)];
+      visits.clear();
+      for (const Node& node : nodes_) visits.push_back(plan(node, direction, weights));
+    }
+  }
   std::size_t widest = 0;
   for (const Node& node : nodes_) widest = std::max(widest, padded(node.size));
   for (auto* scratch : {&collected_, &conditioned_, &marginal_}) scratch->assign(widest, 0.0);

@@ -7,8 +7,8 @@
 
 namespace dualmatch {
 
-FactorGraph::Visit FactorGraph::plan(Index node, Direction direction, Weights weights) const {
-  const Index* start = nodes_[node].group_start;
+FactorGraph::Visit FactorGraph::plan(const Node& node, Direction direction, Weights weights) const {
+  const Index* start = node.group_start;
   const Visit::Range before{start[kEarlier], start[kLater]};
   const Visit::Range after{start[kEarlierAndLater], start[kScheduledLater]};
   const Visit::Range scheduled_before{0, start[kEarlier]};
@@ -21,7 +21,7 @@ FactorGraph::Visit FactorGraph::plan(Index node, Direction direction, Weights we
   const Index n_later = n_sent + n_scheduled;
   const Index n_others = weights == Weights::kEven ? start[kGroups] + 1 : start[kGroups] - n_later;
   // What is held back pays for the rounding errors in what is sent.
-  const double whole = 1.0 - (2.0 * nodes_[node].error);
+  const double whole = 1.0 - (2.0 * node.error);
   visit.share =
       whole * (weights == Weights::kEven ? 1.0 : damping_) / std::max({n_later, n_others, 1});
   // A scheduled factor receives, in addition, all that the node would keep.

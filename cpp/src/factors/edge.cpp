@@ -1,151 +1,104 @@
 #include "factors/edge.hpp"
 
 #include <algorithm>
-#include <numeric>
-#include <utility>
+#include <cmath>
 
 namespace dualmatch {
 namespace {
 
-// A sparse cell takes about as long as this many dense ones.
-constexpr double kDenseCellsPerSparse = 4.0;
-
-double dense_cells(Index rows, Index columns) {
-  return static_cast<double>(rows) * static_cast<double>(padded(columns));
+double dense_steps(Index rows, Index columns) {
+  return static_cast<double>(rows) * static_cast<double>(padded(columns)) / kLanes;
 }
 
+// An estimate: slices are about 70% full, and much less where there are few cells.
+double slices(Index rows, Index columns, std::size_t n_cells) {
+  const auto cells = static_cast<double>(n_cells);
+  const double groups = static_cast<double>(padded(std::max(rows, columns))) / kLanes;
+  return std::min(cells, (cells / (0.7 * kLanes)) + groups);
+}
+
+// The times of a sparse table's parts, in steps of a dense one.
+constexpr double kStepsForZeroCells = 45;
+constexpr double kStepsForSlice = 2.5;
+
 bool is_dense(Index rows, Index columns, std::size_t n_cells) {
-  return kDenseCellsPerSparse * static_cast<double>(n_cells) > dense_cells(rows, columns);
+  if (n_cells == 0) return false;
+  return std::max(rows, columns) > SparseTable::kMostStates ||
+         dense_steps(rows, columns) <
+             kStepsForZeroCells + (kStepsForSlice * slices(rows, columns, n_cells));
+}
+
+bool fits_float(const Cell& cell) {
+  const double magnitude = std::abs(cell.cost);
+  return (magnitude > 1e-30 && magnitude < 1e30) || magnitude == kInfinity;
+}
+
+// The conversion moves a value by 2^-24 of itself at most.
+float rounded_down(double cost) {
+  return static_cast<float>(std::min(cost * (1.0 - 0x1.01p-24), cost * (1.0 + 0x1.01p-24)));
 }
 
 }  // namespace
 
 EdgeFactor::EdgeFactor(StateLabels rows, StateLabels columns, Span<const Cell> cells,
                        EdgeStore& store)
-    : store_(&store),
-      labels_{rows.labels, columns.labels},
-      sizes_{rows.size, columns.size},
-      storage_(Storage::kSparse),
-      n_cells_(static_cast<Index>(cells.size())),
-      cells_(cells.data()) {
-  if (!is_dense(rows.size, columns.size, cells.size())) {
-    store_sparse(cells);
+    : store_(&store), sizes_{rows.size, columns.size}, labels_{rows.labels, columns.labels} {
+  if (is_dense(rows.size, columns.size, cells.size())) {
+    store_dense(cells);
     return;
   }
-  auto* table =
-      store.arena.allocate<double>(rows.size * padded(columns.size), kLanes * sizeof(double));
-  write_table(table);
+  sparse_[kRows] = {cells, {&Cell::column, &Cell::row, columns.size, rows.size}, store};
+  sparse_[kColumns] = {cells, {&Cell::row, &Cell::column, rows.size, columns.size}, store};
+}
+
+void EdgeFactor::store_dense(Span<const Cell> cells) {
+  const std::size_t stride = sizes_[kColumns];
+  const std::size_t n_values = (sizes_[kRows] * stride) + kLanes;
+  auto* table = store_->dense_arena.allocate<double>(n_values);
+  write_zero_table(stride, table);
+  std::fill_n(table + n_values - kLanes, kLanes, kInfinity);
+  for (const Cell& cell : cells) table[(cell.row * stride) + cell.column] = cell.cost;
   storage_ = Storage::kDense;
   table_ = table;
-  cells_ = nullptr;
+  if (!store_->narrow || !std::all_of(cells.begin(), cells.end(), fits_float)) return;
+  auto* narrow_table = store_->arena.allocate<float>(n_values);
+  std::transform(table, table + n_values, narrow_table, rounded_down);
+  storage_ = Storage::kNarrow;
+  narrow_table_ = narrow_table;
 }
 
 double EdgeFactor::bytes(Index rows, Index columns, std::size_t n_cells) {
-  const auto states = static_cast<double>(padded(rows) + padded(columns));
-  const double sparse = static_cast<double>(n_cells * (sizeof(Cell) + (2 * sizeof(Index)))) +
-                        (n_cells > 0 ? states * sizeof(Index) : 0.0);
-  constexpr double kBookkeeping = 256;
-  return kBookkeeping + (states * sizeof(double)) +
-         (is_dense(rows, columns, n_cells) ? dense_cells(rows, columns) * sizeof(double) : sparse);
-}
-
-void EdgeFactor::store_sparse(Span<const Cell> cells) {
-  // Cells of one row are set apart, so that no update waits for the one before.
-  constexpr std::size_t kStride = 8;
-  Cell* stored = store_->arena.allocate<Cell>(cells.size());
-  cells_ = stored;
-  for (std::size_t start = 0; start < kStride; ++start) {
-    for (std::size_t k = start; k < cells.size(); k += kStride) *stored++ = cells[k];
+  constexpr double kBookkeeping = 320;
+  constexpr double kBytesInStep = kLanes * sizeof(double);
+  const double messages = static_cast<double>(padded(rows) + padded(columns)) * sizeof(double);
+  if (is_dense(rows, columns, n_cells)) {
+    return kBookkeeping + messages + (1.5 * kBytesInStep * dense_steps(rows, columns));
   }
-  const auto is_raised = [](const Cell& cell) { return cell.cost > 0.0; };
-  if (std::any_of(cells.begin(), cells.end(), is_raised)) index_raised_cells();
+  // In each direction, a slice with its indices and its part in the lists of positive cells.
+  const double table = 2 * 1.75 * kBytesInStep * slices(rows, columns, n_cells);
+  return kBookkeeping + (n_cells > 0 ? 1.5 * messages : messages) + table;
 }
 
-void EdgeFactor::index_raised_cells() {
-  const Index n_lists = sizes_[kRows] + sizes_[kColumns];
-  const auto for_each_entry = [this](auto enter) {
-    for (const Cell& cell : Span<const Cell>(cells_, n_cells_)) {
-      if (cell.cost <= 0.0) continue;
-      enter(cell.row, cell.column);
-      enter(sizes_[kRows] + cell.column, cell.row);
-    }
-  };
-  std::vector<Index> end(n_lists + 1, 0);
-  end[0] = n_lists + 1;
-  for_each_entry([&end](Index list, Index /*state*/) { ++end[list + 1]; });
-  std::partial_sum(end.begin(), end.end(), end.begin());
-  auto* raised = store_->arena.allocate<Index>(end.back());
-  std::copy(end.begin(), end.end(), raised);
-  for_each_entry([&](Index list, Index state) { raised[end[list]++] = state; });
-  for (Index list = 0; list < n_lists; ++list) std::sort(raised + raised[list], raised + end[list]);
-  raised_ = raised;
-  const std::size_t widest = std::max(sizes_[kRows], sizes_[kColumns]);
-  store_->costs.resize(std::max(store_->costs.size(), widest));
-  store_->states.resize(std::max(store_->states.size(), widest));
+void EdgeFactor::write_zero_table(std::size_t stride, double* table) const {
+  const Index n_columns = sizes_[kColumns];
+  const double* labels = labels_[kColumns];
+  for (Index r = 0; r < sizes_[kRows]; ++r, table += stride) {
+    const double label = labels_[kRows][r];
+    for (Index c = 0; c < n_columns; ++c) table[c] = labels[c] == label ? kInfinity : 0.0;
+    std::fill(table + n_columns, table + stride, kInfinity);
+  }
 }
 
 void EdgeFactor::write_table(double* table) const {
-  const Index n_rows = sizes_[kRows];
-  const Index n_columns = sizes_[kColumns];
-  const std::size_t width = padded(n_columns);
-  if (table_ != nullptr) {
-    std::copy_n(table_, n_rows * width, table);
+  const std::size_t width = padded(sizes_[kColumns]);
+  write_zero_table(width, table);
+  if (table_ == nullptr) {
+    sparse_[kColumns].write_cells(sizes_[kRows], width, table);
     return;
   }
-  for (Index r = 0; r < n_rows; ++r) {
-    double* row = table + (r * width);
-    const double label = labels_[kRows][r];
-    for (Index c = 0; c < n_columns; ++c) row[c] = labels_[kColumns][c] == label ? kInfinity : 0.0;
-    std::fill(row + n_columns, row + width, kInfinity);
-  }
-  for (const Cell& cell : Span<const Cell>(cells_, n_cells_)) {
-    table[(cell.row * width) + cell.column] = cell.cost;
-  }
-}
-
-void EdgeFactor::sparse_min_marginal(const Port& from, const Port& to, Index target) const {
-  store_->kernels->other_label_minima({from.costs, labels_[1 - target], padded(from.size)},
-                                      {to.costs, labels_[target], padded(to.size)});
-  if (raised_ != nullptr) pass_over_raised_cells(from, to, target);
-  const double* in = from.costs;
-  double* out = to.costs;
-  const Span<const Cell> cells(cells_, n_cells_);
-  if (target == kRows) {
-    for (const Cell& cell : cells) {
-      out[cell.row] = std::min(cell.cost + in[cell.column], out[cell.row]);
-    }
-  } else {
-    for (const Cell& cell : cells) {
-      out[cell.column] = std::min(cell.cost + in[cell.row], out[cell.column]);
-    }
-  }
-}
-
-// Corrects the states whose best partner meets them in a positive cell: goes through the partners
-// from the cheapest on, until each such state has found a zero cell.
-void EdgeFactor::pass_over_raised_cells(const Port& from, const Port& to, Index target) const {
-  const Index* starts = raised_ + (target == kRows ? sizes_[kRows] : 0);
-  const double* from_labels = labels_[1 - target];
-  const double* to_labels = labels_[target];
-  double* left = store_->costs.data();
-  std::copy_n(from.costs, from.size, left);
-  Index* pending = store_->states.data();
-  Index* pending_end = nullptr;
-  while (pending_end != pending) {
-    const auto best = static_cast<Index>(std::min_element(left, left + from.size) - left);
-    const double cost = std::exchange(left[best], kInfinity);
-    const Index* first = raised_ + starts[best];
-    const Index* last = raised_ + starts[best + 1];
-    if (pending_end == nullptr) {
-      pending_end = std::copy(first, last, pending);
-      const double* twin = std::find(to_labels, to_labels + to.size, from_labels[best]);
-      if (twin != to_labels + to.size) *pending_end++ = static_cast<Index>(twin - to_labels);
-    }
-    pending_end = std::remove_if(pending, pending_end, [&](Index state) {
-      to.costs[state] = cost;
-      return cost == kInfinity ||
-             (to_labels[state] != from_labels[best] && !std::binary_search(first, last, state));
-    });
+  const std::size_t stride = sizes_[kColumns];
+  for (Index r = 0; r < sizes_[kRows]; ++r) {
+    std::copy_n(table_ + (r * stride), stride, table + (r * width));
   }
 }
 

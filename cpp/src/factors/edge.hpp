@@ -1,18 +1,15 @@
 // The edge factor: the pair costs of two nodes, with equal labels forbidden.
 //
-// Its message is the min-marginal m[s] = min over t of cost(s, t) + sent[t]. A dense table costs
-// rows * columns / kLanes steps. A sparse one costs its non-zeros plus its states: all zero cells
-// together offer only the least sent[t], or the next where that cell is positive or forbidden. An
-// edge that only forbids equal labels is a sparse table with no cells.
+// Its message is the min-marginal m[s] = min over t of cost(s, t) + sent[t]. That takes
+// rows * columns / kLanes steps in a dense table; each edge takes a sparse one where it is faster.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 #include "dualmatch/factor_graph.hpp"
-#include "factors/arena.hpp"
-#include "kernels/message_kernels.hpp"
+#include "factors/sparse_table.hpp"
 
 namespace dualmatch {
 
@@ -23,22 +20,14 @@ struct StateLabels {
   Index size;
 };
 
-// What all edges of a graph share.
-struct EdgeStore {
-  const MessageKernels* kernels = &message_kernels(select_isa());
-  Arena arena;
-  std::vector<double> costs;  // scratch
-  std::vector<Index> states;  // scratch
-};
-
 class EdgeFactor {
  public:
   enum Ends : std::uint8_t { kRows, kColumns, kCells };
 
-  // `cells` are the non-zero costs, in order of row. The store must outlive the edge.
+  // The store must outlive the edge.
   EdgeFactor(StateLabels rows, StateLabels columns, Span<const Cell> cells, EdgeStore& store);
 
-  // An upper estimate of the memory for the table and the two messages.
+  // An estimate of the memory for the table and the two messages.
   static double bytes(Index rows, Index columns, std::size_t n_cells);
 
   // The pair costs, in rows that are padded with infinity.
@@ -49,42 +38,43 @@ class EdgeFactor {
   void give_up_table() { storage_ = Storage::kInCellNode; }
 
   void min_marginal(Ports ports, Index target) const {
+    const MessageKernels& kernels = *store_->kernels;
     const Port& rows = ports[kRows];
     const Port& columns = ports[kColumns];
+    const auto scan = [&](const auto& loops, const auto* table, Index stride) {
+      const auto minima = target == kRows ? loops.row_minima : loops.column_minima;
+      minima({table, rows.size, stride}, ports[1 - target].costs, ports[target].costs);
+    };
+    const auto end = [&](Index k) {
+      return EdgeEnd{ports[k].costs, labels_[k], padded(ports[k].size)};
+    };
     if (storage_ == Storage::kSparse) {
-      sparse_min_marginal(ports[1 - target], ports[target], target);
-      return;
-    }
-    const MessageKernels& kernels = *store_->kernels;
-    const std::size_t width = padded(columns.size);
-    const double* table = storage_ == Storage::kDense ? table_ : ports[kCells].costs;
-    if (target == kRows) {
-      kernels.row_minima(table, rows.size, width, columns.costs, rows.costs);
-    } else if (target == kColumns) {
-      kernels.column_minima(table, rows.size, width, rows.costs, columns.costs);
+      sparse_[target].min_marginal(end(1 - target), end(target), *store_);
+    } else if (storage_ == Storage::kNarrow && store_->narrow) {
+      scan(kernels.narrow, narrow_table_, columns.size);
+    } else if (storage_ != Storage::kInCellNode) {
+      scan(kernels.dense, table_, columns.size);
+    } else if (target != kCells) {
+      scan(kernels.dense, ports[kCells].costs, static_cast<Index>(padded(columns.size)));
     } else {
-      kernels.outer_sum(rows.costs, rows.size, columns.costs, width, ports[kCells].costs);
+      kernels.outer_sum(rows.costs, rows.size, columns.costs, padded(columns.size),
+                        ports[kCells].costs);
     }
   }
 
  private:
-  enum class Storage : std::uint8_t { kSparse, kDense, kInCellNode };
+  enum class Storage : std::uint8_t { kSparse, kDense, kNarrow, kInCellNode };
 
-  void store_sparse(Span<const Cell> cells);
-  void index_raised_cells();
-  void sparse_min_marginal(const Port& from, const Port& to, Index target) const;
-  void pass_over_raised_cells(const Port& from, const Port& to, Index target) const;
+  void store_dense(Span<const Cell> cells);
+  void write_zero_table(std::size_t stride, double* table) const;
 
   EdgeStore* store_;
-  const double* labels_[2];  // NOLINT(*-avoid-c-arrays): by end
-  Index sizes_[2];           // NOLINT(*-avoid-c-arrays)
-  Storage storage_;
-  Index n_cells_ = 0;
-  const Cell* cells_ = nullptr;
   const double* table_ = nullptr;
-  // Where a sparse table has positive cells: for each row and then each column, where its list
-  // starts in this same array; and the lists, ascending, of the states that it meets in them.
-  const Index* raised_ = nullptr;
+  const float* narrow_table_ = nullptr;
+  Storage storage_ = Storage::kSparse;
+  std::array<Index, 2> sizes_;  // these three are by end
+  std::array<const double*, 2> labels_;
+  std::array<SparseTable, 2> sparse_;
 };
 
 }  // namespace dualmatch

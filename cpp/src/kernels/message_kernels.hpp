@@ -1,7 +1,7 @@
 // The vectorised loops of message passing, one table of them for each instruction set.
 //
-// Every vector and every row of a table is padded with +infinity to a multiple of kLanes, which is
-// its `width`. No input holds NaN or -infinity.
+// Vectors and the rows of tables are padded with +infinity to a multiple of kLanes, their
+// `width`. No input holds NaN or -infinity.
 #pragma once
 
 #include <cstddef>
@@ -34,12 +34,16 @@ struct NodeMessages {
   double error;
 };
 
-// A non-zero cell of a sparse table.
-struct Cell {
-  Index row;
-  Index column;
-  double cost;
+// A sparse table, by groups of kLanes states of the receiver. A slice of a group has one cell for
+// each of them: the cost, infinite where the state has no more cells, and the sender's state.
+struct Slices {
+  // For each group its number of slices; then for each slice the sender's states.
+  const std::uint16_t* counts;
+  const double* costs;
 };
+
+// Where a lane's state stands in a slice: in this order a broadcast and a shift unpack them.
+inline constexpr std::size_t kPlaceOfLane[kLanes] = {0, 4, 1, 5, 2, 6, 3, 7};  // NOLINT(*-c-arrays)
 
 // One end of an edge: its costs, and for each state a number that only equal labels share.
 struct EdgeEnd {
@@ -48,11 +52,29 @@ struct EdgeEnd {
   std::size_t width;
 };
 
+// Rows that start `stride` apart, and are read up to padded(stride). That may run into the next
+// row, so that no memory is spent on padding. The padding of a result holds any number.
+template <class Real>
+struct DenseTable {
+  const Real* values;
+  Index rows;
+  Index stride;
+};
+
 // A table read with any strides, so that it may be transposed.
 struct StridedTable {
   const double* values;
   std::size_t row_stride;
   std::size_t column_stride;
+};
+
+template <class Real>
+struct DenseKernels {
+  // out[r] = min over c of table[r][c] + in[c].
+  void (*row_minima)(const DenseTable<Real>& table, const double* in, double* out);
+
+  // out[c] = min over r of table[r][c] + in[r].
+  void (*column_minima)(const DenseTable<Real>& table, const double* in, double* out);
 };
 
 struct MessageKernels {
@@ -71,13 +93,9 @@ struct MessageKernels {
   // The least of a[k] + b[k].
   double (*least_sum)(const double* a, const double* b, std::size_t width);
 
-  // out[c] = min over r of table[r][c] + in[r].
-  void (*column_minima)(const double* table, Index rows, std::size_t width, const double* in,
-                        double* out);
-
-  // out[r] = min over c of table[r][c] + in[c].
-  void (*row_minima)(const double* table, Index rows, std::size_t width, const double* in,
-                     double* out);
+  // Either computes in double precision.
+  DenseKernels<double> dense;
+  DenseKernels<float> narrow;
 
   // out[r][c] = by_row[r] + by_column[c].
   void (*outer_sum)(const double* by_row, Index rows, const double* by_column, std::size_t width,
@@ -85,6 +103,9 @@ struct MessageKernels {
 
   // For each state of `to`, the least cost of a state of `from` with another label.
   void (*other_label_minima)(const EdgeEnd& from, const EdgeEnd& to);
+
+  // Lowers each cost of `to` to the least of its cells, each with the cost of its state of `from`.
+  void (*sliced_minima)(const Slices& slices, const EdgeEnd& from, const EdgeEnd& to);
 
   // out[r][c] = min over k of a[r][k] + b[k][c].
   void (*min_plus_product)(const StridedTable& a, Index rows, Index inner, const double* b,

@@ -6,6 +6,7 @@ namespace dualmatch {
 namespace {
 
 constexpr std::size_t kBlock = 2;
+constexpr std::size_t kLookUpSize = 0;
 
 struct Lanes {
   __m256d low;
@@ -13,6 +14,10 @@ struct Lanes {
 };
 
 Lanes load(const double* from) { return {_mm256_loadu_pd(from), _mm256_loadu_pd(from + 4)}; }
+
+Lanes load(const float* from) {
+  return {_mm256_cvtps_pd(_mm_loadu_ps(from)), _mm256_cvtps_pd(_mm_loadu_ps(from + 4))};
+}
 
 void store(double* to, const Lanes& a) {
   _mm256_storeu_pd(to, a.low);
@@ -56,6 +61,24 @@ Lanes all_min(const Lanes& a) {
   least = _mm256_min_pd(least, _mm256_permute2f128_pd(least, least, 1));
   least = _mm256_min_pd(least, _mm256_permute_pd(least, 5));
   return {least, least};
+}
+
+template <class Lane>
+Lanes each(Lane lane) {
+  return {_mm256_setr_pd(lane(0), lane(1), lane(2), lane(3)),
+          _mm256_setr_pd(lane(4), lane(5), lane(6), lane(7))};
+}
+
+Lanes min_of_each(const Lanes* rows) {
+  const auto fold_pairs = [rows](int r) {
+    const __m256d a = _mm256_min_pd(rows[r].low, rows[r].high);
+    const __m256d b = _mm256_min_pd(rows[r + 1].low, rows[r + 1].high);
+    return _mm256_min_pd(_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b));
+  };
+  const auto fold_halves = [](__m256d a, __m256d b) {
+    return _mm256_min_pd(_mm256_permute2f128_pd(a, b, 0x20), _mm256_permute2f128_pd(a, b, 0x31));
+  };
+  return {fold_halves(fold_pairs(0), fold_pairs(2)), fold_halves(fold_pairs(4), fold_pairs(6))};
 }
 
 }  // namespace

@@ -6,6 +6,7 @@ namespace dualmatch {
 namespace {
 
 constexpr std::size_t kBlock = 4;
+constexpr std::size_t kLookUpSize = 8;
 
 struct Lanes {
   __m512d v;
@@ -22,6 +23,7 @@ Lanes abs(Lanes a) { return {_mm512_abs_pd(a.v)}; }
 
 // With a full mask these are the plain instructions, whose intrinsics make gcc 12 warn.
 constexpr __mmask8 kEvery = 0xFF;
+Lanes load(const float* from) { return {_mm512_maskz_cvtps_pd(kEvery, _mm256_loadu_ps(from))}; }
 Lanes min(Lanes a, Lanes b) { return {_mm512_maskz_min_pd(kEvery, a.v, b.v)}; }
 Lanes max(Lanes a, Lanes b) { return {_mm512_maskz_max_pd(kEvery, a.v, b.v)}; }
 
@@ -33,6 +35,47 @@ Lanes all_min(Lanes a) {
   a = min(a, {_mm512_maskz_shuffle_f64x2(kEvery, a.v, a.v, 0x4E)});
   a = min(a, {_mm512_maskz_shuffle_f64x2(kEvery, a.v, a.v, 0xB1)});
   return min(a, {_mm512_maskz_permute_pd(kEvery, a.v, 0x55)});
+}
+
+template <class Lane>
+Lanes each(Lane lane) {
+  return {_mm512_setr_pd(lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7))};
+}
+
+Lanes min_of_each(const Lanes* rows) {
+  const auto fold_pairs = [rows](int r) {
+    return min({_mm512_maskz_unpacklo_pd(kEvery, rows[r].v, rows[r + 1].v)},
+               {_mm512_maskz_unpackhi_pd(kEvery, rows[r].v, rows[r + 1].v)});
+  };
+  const auto fold_quarters = [](Lanes a, Lanes b) {
+    return min({_mm512_maskz_shuffle_f64x2(kEvery, a.v, b.v, 0x88)},
+               {_mm512_maskz_shuffle_f64x2(kEvery, a.v, b.v, 0xDD)});
+  };
+  return fold_quarters(fold_quarters(fold_pairs(0), fold_pairs(2)),
+                       fold_quarters(fold_pairs(4), fold_pairs(6)));
+}
+
+// Permutations, as the gather instruction is several times slower on many processors.
+template <std::size_t kSize>
+__m512d permuted(const double* values, __m512i states) {
+  if constexpr (kSize == 1) {
+    return _mm512_maskz_permutexvar_pd(kEvery, states, load(values).v);
+  } else if constexpr (kSize == 2) {
+    return _mm512_permutex2var_pd(load(values).v, states, load(values + kLanes).v);
+  } else {
+    constexpr std::size_t kLow = kSize > 4 ? 4 : 2;
+    return _mm512_mask_blend_pd(_mm512_test_epi64_mask(states, _mm512_set1_epi64(kLow * kLanes)),
+                                permuted<kLow>(values, states),
+                                permuted<kSize - kLow>(values + (kLow * kLanes), states));
+  }
+}
+
+template <std::size_t kSize>
+Lanes look_up(const double* values, const std::uint16_t* states) {
+  const __m512i packed = _mm512_maskz_broadcast_i64x2(
+      kEvery, _mm_loadu_si128(reinterpret_cast<const __m128i*>(states)));
+  const __m512i shifts = _mm512_setr_epi64(0, 0, 16, 16, 32, 32, 48, 48);
+  return {permuted<kSize>(values, _mm512_maskz_srlv_epi64(kEvery, packed, shifts))};
 }
 
 }  // namespace

@@ -7,6 +7,7 @@ namespace dualmatch {
 namespace {
 
 constexpr std::size_t kBlock = 1;
+constexpr std::size_t kLookUpSize = 0;
 
 struct Lanes {
   std::array<double, kLanes> v;
@@ -17,7 +18,8 @@ inline Lanes each(Lane lane) {
   return {{lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)}};
 }
 
-inline Lanes load(const double* from) {
+template <class Real>
+inline Lanes load(const Real* from) {
   return each([from](int k) { return from[k]; });
 }
 inline void store(double* to, const Lanes& a) {
@@ -51,6 +53,9 @@ inline Lanes if_equal(const Lanes& a, const Lanes& b, const Lanes& then, const L
 inline Lanes all_min(Lanes a) {
   for (const int step : {4, 2, 1}) a = min(a, each([&](int k) { return a.v[k ^ step]; }));
   return all(first(a));
+}
+inline Lanes min_of_each(const Lanes* rows) {
+  return each([rows](int r) { return first(all_min(rows[r])); });
 }
 
 }  // namespace

@@ -8,6 +8,10 @@
 namespace dualmatch {
 namespace {
 
+// The values at a slice's states, in kSize registers. Only defined up to kLookUpSize.
+template <std::size_t kSize>
+Lanes look_up(const double* values, const std::uint16_t* states);
+
 template <std::size_t N>
 struct Block {
   static constexpr std::size_t kSize = N;
@@ -100,14 +104,17 @@ double least_sum(const double* a, const double* b, std::size_t width) {
   return first(all_min(least));
 }
 
-void column_minima(const double* table, Index rows, std::size_t width, const double* in,
-                   double* out) {
+template <class Real>
+void column_minima(const DenseTable<Real>& table, const double* in, double* out) {
+  const Index rows = table.rows;
+  const std::size_t stride = table.stride;
+  const std::size_t width = (stride + kLanes - 1) / kLanes * kLanes;
   for_each_block(width, [&](std::size_t at, auto block) {
     constexpr std::size_t kSize = decltype(block)::kSize;
     Lanes least[kSize];
     for (std::size_t b = 0; b < kSize; ++b) least[b] = all(kInfinity);
-    const double* row = table + at;
-    for (Index r = 0; r < rows; ++r, row += width) {
+    const Real* row = table.values + at;
+    for (Index r = 0; r < rows; ++r, row += stride) {
       const Lanes added = all(in[r]);
       for (std::size_t b = 0; b < kSize; ++b) {
         least[b] = min(least[b], load(row + (b * kLanes)) + added);
@@ -117,8 +124,25 @@ void column_minima(const double* table, Index rows, std::size_t width, const dou
   });
 }
 
-void row_minima(const double* table, Index rows, std::size_t width, const double* in, double* out) {
-  for (Index r = 0; r < rows; ++r) out[r] = least_sum(table + (r * width), in, width);
+template <class Real>
+void row_minima(const DenseTable<Real>& table, const double* in, double* out) {
+  const Index rows = table.rows;
+  const std::size_t stride = table.stride;
+  const std::size_t width = (stride + kLanes - 1) / kLanes * kLanes;
+  const Real* last_row = table.values + ((rows - 1) * stride);
+  for (Index top = 0; top < rows; top += kLanes) {
+    const Real* row[kLanes];
+    Lanes least[kLanes];
+    for (std::size_t r = 0; r < kLanes; ++r) {
+      row[r] = top + static_cast<Index>(r) < rows ? table.values + ((top + r) * stride) : last_row;
+      least[r] = load(row[r]) + load(in);
+    }
+    for (std::size_t at = kLanes; at < width; at += kLanes) {
+      const Lanes added = load(in + at);
+      for (std::size_t r = 0; r < kLanes; ++r) least[r] = min(least[r], load(row[r] + at) + added);
+    }
+    store(out + top, min_of_each(least));
+  }
 }
 
 void outer_sum(const double* by_row, Index rows, const double* by_column, std::size_t width,
@@ -150,6 +174,34 @@ void other_label_minima(const EdgeEnd& from, const EdgeEnd& to) {
   }
 }
 
+// For a sender of kSize registers, which is 0 where they are too many to look up in.
+template <std::size_t kSize>
+void sliced_minima(const Slices& slices, const double* in, double* out, std::size_t width) {
+  const std::uint16_t* count = slices.counts;
+  const std::uint16_t* states = count + (width / kLanes);
+  const double* costs = slices.costs;
+  for (std::size_t at = 0; at < width; at += kLanes) {
+    Lanes least = all(kInfinity);
+    for (int k = *count++; k > 0; --k, states += kLanes, costs += kLanes) {
+      if constexpr (kSize > 0) {
+        least = min(least, load(costs) + look_up<kSize>(in, states));
+      } else {
+        const auto sent = [&](std::size_t lane) { return in[states[kPlaceOfLane[lane]]]; };
+        least = min(least, load(costs) + each(sent));
+      }
+    }
+    store(out + at, min(least, load(out + at)));
+  }
+}
+
+template <std::size_t kSize>
+void sliced_minima(const Slices& slices, const EdgeEnd& from, const EdgeEnd& to) {
+  if constexpr (kSize > 0) {
+    if (from.width != kSize * kLanes) return sliced_minima<kSize - 1>(slices, from, to);
+  }
+  sliced_minima<kSize>(slices, from.costs, to.costs, to.width);
+}
+
 void min_plus_product(const StridedTable& a, Index rows, Index inner, const double* b,
                       std::size_t width, double* out) {
   constexpr Index kRows = kBlock + 2;
@@ -172,9 +224,18 @@ void min_plus_product(const StridedTable& a, Index rows, Index inner, const doub
   }
 }
 
-constexpr MessageKernels kLoops = {collect,   distribute,         add_both,
-                                   least_sum, column_minima,      row_minima,
-                                   outer_sum, other_label_minima, min_plus_product};
+constexpr MessageKernels kLoops = {
+    collect,
+    distribute,
+    add_both,
+    least_sum,
+    {row_minima<double>, column_minima<double>},
+    {row_minima<float>, column_minima<float>},
+    outer_sum,
+    other_label_minima,
+    sliced_minima<kLookUpSize>,
+    min_plus_product,
+};
 
 }  // namespace
 }  // namespace dualmatch

@@ -18,7 +18,7 @@ class TrialEdge {
       : kernels_(graph.edges.kernels), ports_(graph.engine.ports(edge.factor)) {
     write_edge_costs(edge, graph, costs_);
     for (const Index end : {0, 1}) {
-      sent_[end].assign(padded(ports_[end].size), 0.0);
+      sent_[end].assign(padded(ports_[end].size), kInfinity);
       const Span<const double> kept = graph.engine.costs(ports_[end].node);
       for (std::size_t s = 0; s < kept.size(); ++s) sent_[end][s] = 0.5 * kept[s];
       marginal_[end].assign(padded(ports_[end].size), kInfinity);
@@ -54,8 +54,10 @@ class TrialEdge {
  private:
   const std::vector<double>& min_marginal(Index end) {
     std::vector<double>& out = marginal_[end];
-    const auto minima = end == 0 ? kernels_->row_minima : kernels_->column_minima;
-    minima(costs_.data(), ports_[0].size, sent_[1].size(), sent_[1 - end].data(), out.data());
+    const auto minima = end == 0 ? kernels_->dense.row_minima : kernels_->dense.column_minima;
+    minima({costs_.data(), ports_[0].size, static_cast<Index>(sent_[1].size())},
+           sent_[1 - end].data(), out.data());
+    std::fill(out.begin() + ports_[end].size, out.end(), kInfinity);
     std::transform(out.begin(), out.end(), sent_[end].begin(), out.begin(), std::plus<>());
     return out;
   }
@@ -99,6 +101,8 @@ bool empty_if_idle(const Layer& layer, const Layer::Triple& nodes, double tolera
     std::replace_if(
         port.costs, port.costs + port.size, [](double cost) { return cost < kInfinity; }, 0.0);
   }
+  // An edge and its cell node were counted as one, which this makes them.
+  for (const Port& port : ports) graph.engine.gather(port.node);
   return true;
 }
 

@@ -6,6 +6,9 @@
 namespace dualmatch {
 namespace {
 
+// A larger graph is not expected to stay in a core's own cache.
+constexpr double kCacheBytes = 1.5e6;
+
 // Calls visit(v, row, b, cost) for each pair term between a state `row` of u and an assignment b of
 // a later node v, in order of row.
 template <class Visit>
@@ -93,6 +96,7 @@ Layer::Layer(Side side, const std::vector<double>& unary, const std::vector<doub
 
 void Layer::add_edges(double share, bool for_common_labels) {
   const auto plan = plan_edges(side_, for_common_labels, *graph_);
+  graph_->edges.narrow = graph_->bytes > kCacheBytes;
   std::vector<std::size_t> next(side_.n_nodes());
   std::vector<Cell> cells;
   for (Index u = 0; u < side_.n_nodes(); ++u) {

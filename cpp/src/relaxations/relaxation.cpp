@@ -81,7 +81,7 @@ Relaxation::Relaxation(const Problem& problem, Form form, Uniqueness uniqueness,
   }
   if (coupling_ >= 0 || flow_ >= 0) engine().set_damping(kDamping);
   layers_.front().add_third_order_costs();
-  conclude(0.0);
+  limit_messages(0.0);
 }
 
 // (R1). With no factor for a label, its cost of staying unused is paid in advance and refunded to
@@ -168,15 +168,22 @@ double Relaxation::iterate(Weights weights) {
 
 double Relaxation::conclude(double dual) {
   if (dual > ceiling_) return kInfinity;
+  // Narrow tables serve until the bound all but stops. The exact ones can only raise it.
+  const double rise = dual - std::exchange(last_dual_, dual);
+  if (rise <= (1e-6 * typical_cost_) + (1e-9 * std::abs(dual))) graph_.edges.narrow = false;
+  limit_messages(dual);
+  Sum bound;
+  bound.add(dual);
+  bound.add(constant_);
+  return bound.rounded_down();
+}
+
+void Relaxation::limit_messages(double dual) {
   // Where nodes compete for a label at a huge cost, the bound and so the limit grow geometrically.
   constexpr double kTypicalCostsInLimit = 64;
   const double limit = (kTypicalCostsInLimit * typical_cost_) + std::abs(dual);
   if (coupling_ >= 0) engine().get<LabelCoupling>(coupling_).limit_level(limit);
   if (flow_ >= 0) engine().get<FlowFactor>(flow_).limit_prices(limit);
-  Sum bound;
-  bound.add(dual);
-  bound.add(constant_);
-  return bound.rounded_down();
 }
 
 }  // namespace dualmatch

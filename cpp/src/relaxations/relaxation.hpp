@@ -63,6 +63,7 @@ class Relaxation {
   void build_with_labels(Side first, double share);
   void build_with_flow(Form form, Deadline& deadline);
   void add_layer(Side side, double share);
+  void limit_messages(double dual);
   std::size_t work(Index engine_node) const;
 
   const Problem* problem_;
@@ -72,6 +73,7 @@ class Relaxation {
   Index flow_ = -1;
   double constant_;       // the cost that no factor holds, rounded down
   double ceiling_ = 0.0;  // no matching's costs in the engine add up to more
+  double last_dual_ = -kInfinity;
   double typical_cost_ = 1.0;
 };
 

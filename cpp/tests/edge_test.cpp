@@ -1,0 +1,183 @@
+// The edge and triplet factors against plain loops, with every instruction set that this has.
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "factors/edge.hpp"
+#include "factors/triplet.hpp"
+#include "model/random.hpp"
+
+namespace dualmatch {
+namespace {
+
+std::vector<Isa> usable_isas() {
+  std::vector<Isa> isas;
+  for (const Isa isa : {Isa::kPortable, Isa::kAvx2, Isa::kAvx512}) {
+    if (isa <= widest_isa()) isas.push_back(isa);
+  }
+  return isas;
+}
+
+// Whole numbers, so that every order of summing agrees and there are many ties.
+double tied_cost(Random& random, double lowest) {
+  return random.below(12) == 0 ? kInfinity : lowest + random.below(9);
+}
+
+std::vector<double> padded_costs(Random& random, Index rows, Index columns) {
+  std::vector<double> costs(rows * padded(columns), kInfinity);
+  for (Index r = 0; r < rows; ++r) {
+    std::generate_n(&costs[r * padded(columns)], columns, [&] { return tied_cost(random, -4); });
+  }
+  return costs;
+}
+
+struct RandomEdge {
+  std::array<Index, 2> sizes{};
+  std::array<std::vector<double>, 2> labels;
+  std::array<std::vector<double>, 2> sent;
+  std::vector<Cell> cells;
+  std::vector<double> table;
+
+  RandomEdge(Random& random, double unit) {
+    const Index widest = std::array{3, 20, 70, 100}[random.below(4)];
+    for (const Index end : {0, 1}) {
+      sizes[end] = 2 + random.below(widest);
+      for (Index label = 0; label < widest + 5; ++label) labels[end].push_back(label);
+      random.shuffle(labels[end]);
+      labels[end].resize(sizes[end] - 1);
+      labels[end].resize(padded(sizes[end]), -1.0 - end);
+      sent[end] = padded_costs(random, 1, sizes[end]);
+    }
+    const double density = std::array{0.0, 0.03, 0.15, 1.0}[random.below(4)];
+    const bool only_negative = random.below(3) == 0;
+    table.assign(sizes[0] * padded(sizes[1]), kInfinity);
+    for (Index r = 0; r < sizes[0]; ++r) {
+      for (Index c = 0; c < sizes[1]; ++c) {
+        if (labels[0][r] == labels[1][c]) continue;
+        const bool listed = r < sizes[0] - 1 && c < sizes[1] - 1 && random.uniform() < density;
+        const double cost = only_negative ? -1 - random.below(9) : tied_cost(random, -3);
+        at(r, c) = listed ? unit * cost : 0.0;
+        if (at(r, c) != 0.0) cells.push_back({r, c, at(r, c)});
+      }
+    }
+  }
+
+  double& at(Index r, Index c) { return table[(r * padded(sizes[1])) + c]; }
+
+  EdgeFactor build(EdgeStore& store) const {
+    return {{labels[0].data(), sizes[0]},
+            {labels[1].data(), sizes[1]},
+            {cells.data(), cells.size()},
+            store};
+  }
+
+  std::vector<double> min_marginal(const EdgeFactor& factor, Index target) const {
+    auto costs = sent;
+    const std::array ports{Port{costs[0].data(), 0, sizes[0]}, Port{costs[1].data(), 1, sizes[1]},
+                           Port{}};
+    factor.min_marginal({ports.data(), 2}, target);
+    costs[target].resize(sizes[target]);
+    return costs[target];
+  }
+
+  std::vector<double> plain_min_marginal(Index target) {
+    std::vector<double> least(sizes[target], kInfinity);
+    for (Index r = 0; r < sizes[0]; ++r) {
+      for (Index c = 0; c < sizes[1]; ++c) {
+        double& out = least[target == 0 ? r : c];
+        out = std::min(out, at(r, c) + (target == 0 ? sent[1][c] : sent[0][r]));
+      }
+    }
+    return least;
+  }
+};
+
+TEST_CASE("an edge's min-marginals and table are exact, sparse or dense") {
+  Random random(1);
+  for (int trial = 0; trial < 400; ++trial) {
+    CAPTURE(trial);
+    RandomEdge edge(random, 1.0);
+    for (const Isa isa : usable_isas()) {
+      EdgeStore store;
+      store.kernels = &message_kernels(isa);
+      const EdgeFactor factor = edge.build(store);
+      std::vector<double> table(edge.table.size());
+      factor.write_table(table.data());
+      REQUIRE(table == edge.table);
+      REQUIRE(edge.min_marginal(factor, 0) == edge.plain_min_marginal(0));
+      REQUIRE(edge.min_marginal(factor, 1) == edge.plain_min_marginal(1));
+    }
+  }
+}
+
+TEST_CASE("a narrow table errs a little downwards, and not at all once it is given up") {
+  Random random(2);
+  int n_lowered = 0;
+  for (int trial = 0; trial < 200; ++trial) {
+    CAPTURE(trial);
+    const double unit = std::array{0.1, 1e-40, 1e60}[trial % 3];
+    RandomEdge edge(random, unit);
+    const Index target = random.below(2);
+    const std::vector<double> exact = edge.plain_min_marginal(target);
+    for (const Isa isa : usable_isas()) {
+      EdgeStore store;
+      store.kernels = &message_kernels(isa);
+      store.narrow = true;
+      const EdgeFactor factor = edge.build(store);
+      const std::vector<double> narrow = edge.min_marginal(factor, target);
+      const auto is_close = [unit](double low, double high) {
+        return low <= high && low >= high - (2e-6 * unit);
+      };
+      REQUIRE(std::equal(narrow.begin(), narrow.end(), exact.begin(), is_close));
+      n_lowered += narrow != exact ? 1 : 0;
+      store.narrow = false;
+      REQUIRE(edge.min_marginal(factor, target) == exact);
+    }
+  }
+  CHECK(n_lowered > 0);
+}
+
+TEST_CASE("a triplet's min-marginals are exact, with sparse costs of either sign") {
+  Random random(3);
+  Deadline deadline;
+  for (int trial = 0; trial < 60; ++trial) {
+    CAPTURE(trial);
+    const auto size = [&] { return 1 + random.below(trial % 10 == 0 ? 60 : 11); };
+    const TripletFactor::States n{size(), size(), size()};
+    const std::array sent{padded_costs(random, n[0], n[1]), padded_costs(random, n[0], n[2]),
+                          padded_costs(random, n[1], n[2])};
+    const double density = 0.3 * random.below(3);
+    std::vector<TripletFactor::Term> terms;
+    auto expected = sent;
+    for (auto& costs : expected) std::fill(costs.begin(), costs.end(), kInfinity);
+    for (Index k = 0; k < n[0] * n[1] * n[2]; ++k) {
+      const TripletFactor::States s{k % n[0], k / n[0] % n[1], k / n[0] / n[1]};
+      const double cost = random.uniform() < density ? tied_cost(random, -3) : 0.0;
+      if (cost != 0.0) terms.push_back({s, cost});
+      const std::array cell{(s[0] * padded(n[1])) + s[1], (s[0] * padded(n[2])) + s[2],
+                            (s[1] * padded(n[2])) + s[2]};
+      for (const int p : {0, 1, 2}) {
+        const double others =
+            sent[(p + 1) % 3][cell[(p + 1) % 3]] + sent[(p + 2) % 3][cell[(p + 2) % 3]];
+        expected[p][cell[p]] = std::min(expected[p][cell[p]], cost + others);
+      }
+    }
+    for (const Isa isa : usable_isas()) {
+      TripletStore store{&message_kernels(isa), Pacer(deadline), {}};
+      const TripletFactor factor(n, terms, store);
+      for (const Index target : {0, 1, 2}) {
+        auto costs = sent;
+        std::vector<Port> ports;
+        for (auto& port : costs) ports.push_back({port.data(), 0, static_cast<Index>(port.size())});
+        factor.min_marginal({ports.data(), ports.size()}, target);
+        REQUIRE(costs[target] == expected[target]);
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace dualmatch
