@@ -68,7 +68,9 @@ void bind_matrix(py::module_& module) {
       .def_property_readonly("n_labels", &MatrixProblem::n_labels)
       .def("evaluate", [](const MatrixProblem& self,
                           const Indices& matching) { return self.evaluate(to_vector(matching)); })
-      .def("expand", &MatrixProblem::expand, py::call_guard<py::gil_scoped_release>())
+      .def(
+          "expand", [](const MatrixProblem& self) { return self.expand(raise_signals); },
+          py::call_guard<py::gil_scoped_release>())
       .def("arguments", &matrix_arguments);
   module.def("solve", [](const MatrixProblem& problem, const py::dict& options) {
     return run_solver(options, [&](const Options& converted) { return solve(problem, converted); });

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -91,8 +92,8 @@ class MatrixProblem {
   double evaluate(const Matching& matching) const;
 
   // The same problem written out, with an assignment for each finite entry of `linear`. Throws
-  // LimitError, before memory is taken, where that would not fit.
-  Problem expand() const;
+  // LimitError, before memory is taken, where that would not fit. `poll` is as for a Problem.
+  Problem expand(const std::function<void()>& poll = {}) const;
 
   // What an equal problem can be built from.
   const MatrixProblemData& data() const { return data_; }

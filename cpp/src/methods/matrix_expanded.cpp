@@ -16,7 +16,7 @@ void solve_expanded(const MatrixProblem& problem, std::optional<Matching> start,
   Deadline& deadline = run.deadline();
   const Problem expanded(expansion(problem, deadline), [&deadline] { deadline.check(); });
 
-  // Each written term is a rounded sum of two, so the two forms differ a little in cost.
+  // Each pair term is a rounded sum of two products, so the two forms differ a little in cost.
   const MatrixSummary& summary = summary_of(problem);
   const auto take = [&](const Matching* matching, double bound) {
     if (matching != nullptr) run.offer(*matching);

@@ -55,7 +55,10 @@ std::vector<std::vector<Index>> write_assignments(const MatrixProblem& problem, 
       if (cost == kInfinity) continue;
       number[node][label] = static_cast<Index>(data.assignments.size());
       data.assignments.push_back({node, label});
-      data.unary.push_back(loop == 0.0 ? cost : cost + loop * problem.b().at(label, label));
+      Sum unary;
+      unary.add(cost);
+      if (loop != 0.0) unary.add(loop * problem.b().at(label, label));
+      data.unary.push_back(unary.rounded_down());  // so that its bounds hold for the matrices
     }
     pacer.advance(data.n_labels);
   }

@@ -59,9 +59,12 @@ double MatrixProblem::evaluate(const Matching& matching) const {
   return score(*this, matching, never).value();
 }
 
-Problem MatrixProblem::expand() const {
-  Deadline never;
-  return Problem(expansion(*this, never));
+Problem MatrixProblem::expand(const std::function<void()>& poll) const {
+  Deadline polling(kInfinity, [&poll] {
+    if (poll) poll();
+    return false;
+  });
+  return Problem(expansion(*this, polling), poll);
 }
 
 }  // namespace dualmatch
