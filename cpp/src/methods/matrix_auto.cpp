@@ -121,8 +121,8 @@ class Auto {
   void search_for(double work) {
     const double goal = search_work() + work;
     while (!form_->products().empty() && search_work() < goal && !run_->finished()) {
-      embed();
-      if (!run_->finished()) search();
+      search();
+      if (!run_->finished()) embed();
     }
   }
 

@@ -17,11 +17,6 @@ constexpr float kStepLength = 0.6F;  // whole steps oscillate
 constexpr float kStartNoise = 0.2F;
 constexpr int kSinkhornSteps = 5;
 
-// In the rounding, all of a row's choices whose log-odds are between these cost the same. The ties
-// keep the augmenting paths short.
-constexpr double kUnlikelyLoss = 3;
-constexpr double kProhibitiveLoss = 1e4;
-
 // Signed square roots, scaled to the same sum of squares.
 SparseRows<float> temper(const SparseRows<float>& matrix, Pacer& pacer) {
   double sum = 0.0;
@@ -92,11 +87,7 @@ class SoftMatching {
     Table<double> costs(n_rows_, n_columns_);
     for_each_row(n_rows_, [&](Index row, Band& band) {
       write_scores(row, band);
-      const double top = *std::max_element(x_[row], x_[row] + n_columns_);
-      for (std::size_t k = 0; k < costs.width(); ++k) {
-        const double loss = top - x_[row][k];
-        costs[row][k] = loss < kProhibitiveLoss ? std::min(loss, kUnlikelyLoss) : loss;
-      }
+      for (std::size_t k = 0; k < costs.width(); ++k) costs[row][k] = -x_[row][k];
     });
     Pacer pacer(team_->deadline());
     DenseAssignment assignment(form_->kernels());
