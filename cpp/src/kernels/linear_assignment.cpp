@@ -34,6 +34,12 @@ bool LinearAssignment::solve(const double* costs, Deadline& deadline) {
   return solve(costs, nullptr, nullptr, deadline);
 }
 
+bool LinearAssignment::solve_unary(Deadline& deadline) {
+  std::vector<double> costs(problem_->n_assignments());
+  for (Index a = 0; a < problem_->n_assignments(); ++a) costs[a] = problem_->unary(a);
+  return solve(costs.data(), deadline);
+}
+
 bool LinearAssignment::solve(const double* costs, const double* unassigned, const double* unused,
                              Deadline& deadline) {
   if (!warm_) labels_.price.assign(problem_->n_labels(), 0.0);

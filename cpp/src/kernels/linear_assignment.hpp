@@ -22,6 +22,9 @@ class LinearAssignment {
   // Infinity forbids. Returns false where there is no matching; may throw Expired.
   bool solve(const double* costs, Deadline& deadline);
 
+  // The same with the unary costs.
+  bool solve_unary(Deadline& deadline);
+
   // The same with other costs for nodes and labels that stay unmatched.
   bool solve(const double* costs, const double* unassigned, const double* unused,
              Deadline& deadline);

@@ -39,6 +39,8 @@ Matching LocalSearch::explore(const Matching& start, double effort, Random& rand
   const double end = work_ + effort;
   descend(start);
   while (work_ < end && problem.n_assignments() > 0) {
+    work_ += 20.0;  // even where no move is possible
+    pacer_.advance(20);
     journal_.clear();
     const double before = cost_;
     // Assignments that share a term make a change that single moves would not find.

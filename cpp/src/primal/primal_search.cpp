@@ -12,19 +12,19 @@ PrimalSearch::PrimalSearch(const Problem& problem, const CostScale& scale, Deadl
       local_search_(problem, scale, deadline),
       linear_(problem) {}
 
-bool PrimalSearch::improve(const Matching& candidate, Incumbent& incumbent) {
+void PrimalSearch::improve(const Matching& candidate, Incumbent& incumbent) {
   const std::optional<Matching> before = incumbent.matching();
   const Matching descended = local_search_.descend(candidate);
-  bool improved = incumbent.offer(descended);
+  incumbent.offer(descended);
   // Local search may trade a rule for a reward that is far above the other costs.
-  if (!incumbent.matching()) improved = incumbent.offer(candidate);
-  if (!before) return improved;
+  if (!incumbent.matching()) incumbent.offer(candidate);
+  if (!before) return;
   const Matching fused = fuse(*problem_, scale_, *before, descended);
-  if (fused == *before || fused == descended) return improved;
-  return incumbent.offer(local_search_.descend(fused)) || improved;
+  work_ += 2.0 * static_cast<double>(problem_->triples().size());
+  if (fused != *before && fused != descended) incumbent.offer(local_search_.descend(fused));
 }
 
-bool PrimalSearch::round(const pair_coupled::Point& point, Incumbent& incumbent) {
+void PrimalSearch::round(const pair_coupled::Point& point, Incumbent& incumbent) {
   const Problem& problem = *problem_;
   std::vector<double> costs(point.x.size());
   for (Index state = 0; state < count_states(problem); ++state) {
@@ -33,26 +33,25 @@ bool PrimalSearch::round(const pair_coupled::Point& point, Incumbent& incumbent)
   }
   work_ += 10.0 * static_cast<double>(costs.size());
   if (!linear_.solve(costs.data(), costs.data() + no_label_state(problem, 0),
-                     costs.data() + unused_state(problem, 0), *deadline_)) {
-    return false;
+                     costs.data() + unused_state(problem, 0), *deadline_) ||
+      linear_.matching() == last_rounding_) {
+    return;
   }
-  if (linear_.matching() == last_rounding_) return false;
   last_rounding_ = linear_.matching();
-  return last_rounding_ != incumbent.matching() && improve(last_rounding_, incumbent);
+  if (last_rounding_ != incumbent.matching()) improve(last_rounding_, incumbent);
 }
 
-bool PrimalSearch::explore(const Greedy& greedy, double effort, Random& random,
+void PrimalSearch::explore(const Greedy& greedy, double effort, Random& random,
                            Incumbent& incumbent) {
   const double end = work() + effort;
-  bool improved = false;
-  while (work() < end - (effort * 0.5)) {
-    improved = improve(greedy.draw(random, *deadline_), incumbent) || improved;
+  while (work() < end - (effort / 2)) {
+    improve(greedy.draw(random, *deadline_), incumbent);
     work_ += greedy.work();
   }
-  if (work() >= end) return improved;
+  if (work() >= end) return;
   const Matching start =
       incumbent.matching() ? *incumbent.matching() : greedy.draw(random, *deadline_);
-  return incumbent.offer(local_search_.explore(start, end - work(), random)) || improved;
+  incumbent.offer(local_search_.explore(start, end - work(), random));
 }
 
 }  // namespace dualmatch

@@ -2,7 +2,6 @@
 // best.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -18,15 +17,14 @@ class PrimalSearch {
   // The problem and the deadline must outlive this.
   PrimalSearch(const Problem& problem, const CostScale& scale, Deadline& deadline);
 
-  // The candidate uses each label at most once. Says whether the incumbent has improved, as do the
-  // next two.
-  bool improve(const Matching& candidate, Incumbent& incumbent);
+  // The candidate uses each label at most once.
+  void improve(const Matching& candidate, Incumbent& incumbent);
 
   // The candidate is the matching that has the most of the relaxation's x.
-  bool round(const pair_coupled::Point& point, Incumbent& incumbent);
+  void round(const pair_coupled::Point& point, Incumbent& incumbent);
 
   // For about `effort` of work(), draws greedy candidates and perturbs the incumbent.
-  bool explore(const Greedy& greedy, double effort, Random& random, Incumbent& incumbent);
+  void explore(const Greedy& greedy, double effort, Random& random, Incumbent& incumbent);
 
   // A count of the elements visited so far.
   double work() const { return local_search_.work() + work_; }

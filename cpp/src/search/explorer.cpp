@@ -12,7 +12,7 @@ namespace {
 // A branch is rebuilt when pruning leaves this share of it, and forks when its relaxation has less
 // to give than this share of the way to the cutoff.
 constexpr double kRebuildShare = 0.6;
-constexpr double kForkShare = 0.3;
+constexpr double kForkShare = 0.6;
 
 }  // namespace
 
@@ -23,8 +23,9 @@ Explorer::Active::Active(Restriction made, const Problem& whole,
       subproblem(restriction.problem(), pair_coupled::project(start, whole, restriction), scale,
                  deadline) {}
 
-Explorer::Explorer(const Problem& problem, const CostScale& scale, Deadline& deadline)
-    : problem_(&problem), scale_(scale), alone_(1, deadline) {}
+Explorer::Explorer(const Problem& problem, const CostScale& scale, double root_weight,
+                   Deadline& deadline)
+    : problem_(&problem), scale_(scale), root_weight_(root_weight), alone_(1, deadline) {}
 
 void Explorer::work(Shift& shift, double slack, double effort) {
   const double end = work_ + effort;
@@ -98,7 +99,7 @@ void Explorer::advance(Shift& shift, double slack) {
   if (pruning.open_share <= kRebuildShare) {
     begin(narrowed(pruning), shift);
   } else {
-    fork(pruning, cutoff, shift);
+    fork(pruning, shift);
   }
 }
 
@@ -122,15 +123,16 @@ Branch Explorer::narrowed(const Pruning& pruning) const {
     if (pruning.choices[state] == Choice::kOpen) continue;
     branch.choices[restriction.whole_state(*problem_, state)] = pruning.choices[state];
   }
-  branch.start = std::make_shared<pair_coupled::WarmStart>(pair_coupled::lift(
-      active_->subproblem.relaxation().save(alone_.deadline()), *problem_, restriction));
+  pair_coupled::WarmStart start = active_->subproblem.relaxation().save(alone_.deadline());
+  start.pace.weight = root_weight_;  // a fork needs long dual steps, however settled the parent was
+  branch.start =
+      std::make_shared<pair_coupled::WarmStart>(pair_coupled::lift(start, *problem_, restriction));
   return branch;
 }
 
-void Explorer::fork(const Pruning& pruning, const Cutoff& cutoff, Shift& shift) {
-  const Index a = choose_branch(active_->subproblem, pruning.choices);
+void Explorer::fork(const Pruning& pruning, Shift& shift) {
+  const Index a = choose_branch(active_->subproblem.relaxation(), pruning.choices);
   Branch without = narrowed(pruning);
-  ++without.depth;
   Branch with = without;
   without.choices[active_->restriction.whole_assignment(a)] = Choice::kRuledOut;
   with.choices[active_->restriction.whole_assignment(a)] = Choice::kTaken;

@@ -14,7 +14,6 @@ namespace dualmatch {
 // The matchings that agree with some choices. All is numbered as in the tree's problem.
 struct Branch {
   double bound;
-  int depth;
   std::vector<Choice> choices;
   std::shared_ptr<const pair_coupled::WarmStart> start;
 };
@@ -30,7 +29,7 @@ struct Shift {
 class Explorer {
  public:
   // The problem and the deadline must outlive this.
-  Explorer(const Problem& problem, const CostScale& scale, Deadline& deadline);
+  Explorer(const Problem& problem, const CostScale& scale, double root_weight, Deadline& deadline);
 
   // Works on the branches for about `effort`, or until none is left. A branch that it has begun
   // stays with it for the next shift.
@@ -57,15 +56,14 @@ class Explorer {
   void advance(Shift& shift, double slack);
   void round(Shift& shift);
   Branch narrowed(const Pruning& pruning) const;
-  void fork(const Pruning& pruning, const Cutoff& cutoff, Shift& shift);
+  void fork(const Pruning& pruning, Shift& shift);
 
   const Problem* problem_;
   CostScale scale_;
+  double root_weight_;
   Team alone_;
   Branch branch_{};
   std::unique_ptr<Active> active_;
-  bool is_diving_ = true;
-  double next_dive_ = 0.0;
   double work_ = 0.0;
 };
 

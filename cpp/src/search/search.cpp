@@ -5,6 +5,7 @@
 
 #include "model/states.hpp"
 #include "search/components.hpp"
+#include "search/exploration.hpp"
 
 namespace dualmatch {
 namespace {
@@ -12,8 +13,8 @@ namespace {
 // The problem is rebuilt when pruning leaves this share of it, or this once the bound has stalled,
 // which is when the relaxation has less to give than this share of the gap.
 constexpr double kShrinkShare = 0.65;
-constexpr double kLastShrinkShare = 0.9;
-constexpr double kStallShare = 0.1;
+constexpr double kLastShrinkShare = 0.8;
+constexpr double kStallShare = 0.2;
 
 }  // namespace
 
@@ -42,14 +43,11 @@ struct Search::Part {
 struct Search::Workspace {
   Workspace(const Problem& problem, const pair_coupled::WarmStart& start, const CostScale& scale,
             Deadline& deadline)
-      : subproblem(problem, start, scale, deadline), primal(problem, scale, deadline) {}
+      : subproblem(problem, start, scale, deadline), exploration(problem, scale, deadline) {}
 
   Subproblem subproblem;
-  PrimalSearch primal;
-  std::optional<Greedy> greedy;
+  Exploration exploration;
   std::optional<Tree> tree;
-  double credit = 0.0;     // work that the primal search may do
-  double fruitless = 0.0;  // work that it has done since it last found something
 };
 
 Search::Search(const Problem& problem, const std::optional<Matching>& matching,
@@ -152,8 +150,8 @@ void Search::begin() {
   if (certificate.bound() == kInfinity) return;
   if (is_linear) {
     incumbent_.offer(certificate.linear().matching());
-  } else if (start.empty()) {
-    workspace_->primal.improve(certificate.linear().matching(), incumbent_);
+  } else if (start.pace.weight == 0.0) {
+    workspace_->exploration.primal().improve(certificate.linear().matching(), incumbent_);
   }
 }
 
@@ -163,21 +161,24 @@ void Search::relax(double slack, Team& team) {
   subproblem.advance(team);
   raise_bound(subproblem.bound(), slack);
   if (is_closed_) return;
-  workspace_->primal.round(subproblem.relaxation().point(), incumbent_);
-  workspace_->greedy.reset();
-  explore(subproblem.relaxation().work() - work, team);
+  workspace_->exploration.primal().round(subproblem.relaxation().point(), incumbent_);
+  if (subproblem.estimate() < cutoff(slack).threshold()) {  // else nothing better seems to exist
+    workspace_->exploration.follow(subproblem.relaxation(), subproblem.relaxation().work() - work,
+                                   random_, incumbent_, team);
+  }
   raise_bound(subproblem.bound(), slack);
   if (is_closed_) return;
 
   const bool has_stalled = subproblem.has_stalled(cutoff(slack), kStallShare);
   if (!has_stalled && !subproblem.is_worth_pruning(cutoff(slack))) return;
   Pruning pruning = prune(slack);
-  if (pruning.open_share <= (has_stalled ? kLastShrinkShare : kShrinkShare)) {
+  if (pruning.open_share <= (has_stalled ? kLastShrinkShare : kShrinkShare) ||
+      (has_stalled && !subproblem.relaxation().program().has_label_rows)) {
     shrink(pruning);
   } else if (has_stalled) {
     pruned_bound_ = pruning.bound;
     Branch root{
-        bound_, 0, std::move(pruning.choices),
+        bound_, std::move(pruning.choices),
         std::make_shared<pair_coupled::WarmStart>(subproblem.relaxation().save(*deadline_))};
     workspace_->tree.emplace(*problem_, std::move(root), settings_.scale, settings_.memory,
                              *deadline_);
@@ -191,29 +192,14 @@ void Search::branch(double slack, Team& team) {
   is_closed_ = tree.is_exhausted();
   if (!is_closed_) {
     if (incumbent_.cost() < cost)
-      workspace_->primal.improve(Matching(*incumbent_.matching()), incumbent_);
-    explore(work, team);
+      workspace_->exploration.primal().improve(Matching(*incumbent_.matching()), incumbent_);
+    workspace_->exploration.follow(workspace_->subproblem.relaxation(), work, random_, incumbent_,
+                                   team);
   }
   raise_bound(std::min(tree.bound(), pruned_bound_), slack);
   if (is_closed_ || incumbent_.cost() == cost) return;
   const Pruning pruning = prune(slack);
   if (pruning.open_share <= kShrinkShare) shrink(pruning);
-}
-
-// Gives the primal search its share of the work that the bound has had. The share shrinks while it
-// finds nothing.
-void Search::explore(double work, Team&) {
-  Workspace& space = *workspace_;
-  const double patience = 3000 * static_cast<double>(problem_->n_assignments());
-  space.credit += work * std::max(0.02, 0.3 * patience / (patience + space.fruitless));
-  const double least = 10 * static_cast<double>(space.subproblem.relaxation().program().n_rows() +
-                                                5 * problem_->n_assignments());
-  if (space.credit < least) return;
-  if (!space.greedy) space.greedy.emplace(space.subproblem.relaxation(), *deadline_);
-  const double before = space.primal.work();
-  const bool found = space.primal.explore(*space.greedy, space.credit, random_, incumbent_);
-  space.credit -= space.primal.work() - before;
-  space.fruitless = found ? 0.0 : space.fruitless + space.primal.work() - before;
 }
 
 Pruning Search::prune(double slack) {

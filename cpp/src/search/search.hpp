@@ -50,7 +50,6 @@ class Search {
   void relax(double slack, Team& team);
   void branch(double slack, Team& team);
   void step_parts(double slack, Team& team);
-  void explore(double work, Team& team);
   void shrink(const Pruning& pruning);
   void hand_over(std::vector<Restriction> restrictions, const pair_coupled::WarmStart& start);
   void raise_bound(double bound, double slack);

@@ -26,6 +26,8 @@ class Subproblem {
   // The best so far.
   double bound() const { return bound_; }
 
+  double estimate() const { return estimate_; }
+
   // For each state, the best bound so far on the matchings that take it.
   const std::vector<double>& state_bounds() const { return state_bounds_; }
 

@@ -23,6 +23,7 @@ Tree::Tree(const Problem& problem, Branch root, const CostScale& scale, double m
       scale_(scale),
       memory_(memory),
       deadline_(&deadline),
+      root_weight_(root.start->pace.weight),
       effort_(kFirstEffort) {
   add(std::move(root));
 }
@@ -41,9 +42,12 @@ Branch Tree::remove_best() {
 
 double Tree::step(double slack, Incumbent& incumbent, Team& team) {
   while (explorers_.size() < static_cast<std::size_t>(team.size())) {
-    explorers_.emplace_back(*problem_, scale_, *deadline_);
+    explorers_.emplace_back(*problem_, scale_, root_weight_, *deadline_);
   }
   const bool is_full = bytes_ > memory_;
+  // A thread may run out of branches: the others must then come back soon to share theirs.
+  const bool is_short = explorers_.size() > 1 && open_.size() < 2 * explorers_.size();
+  const double effort = is_short ? std::min(effort_, kFirstEffort) : effort_;
   dives_.resize(explorers_.size());
   std::vector<Shift> shifts;
   for (std::vector<Branch>& dive : dives_) {
@@ -63,7 +67,7 @@ double Tree::step(double slack, Incumbent& incumbent, Team& team) {
   double work = 0.0;
   for (const Explorer& explorer : explorers_) work -= explorer.total_work();
   team.for_each(shifts.size(),
-                [&](std::size_t k) { explorers_[k].work(shifts[k], slack, effort_); });
+                [&](std::size_t k) { explorers_[k].work(shifts[k], slack, effort); });
   for (const Explorer& explorer : explorers_) work += explorer.total_work();
   effort_ = std::min(1.2 * effort_, kLongestEffort);
 

@@ -41,6 +41,7 @@ class Tree {
   double closed_bound_ = kInfinity;
   std::deque<Explorer> explorers_;
   std::vector<std::vector<Branch>> dives_;  // each explorer's stack while memory is short
+  double root_weight_;
   double effort_;
 };
 

@@ -18,7 +18,7 @@ constexpr double kTermInertia = 30;
 constexpr double kStateInertia = 5;
 
 // A node's or a label's constraint counts for this share of a state's rows.
-constexpr double kPriceShare = 0.2;
+constexpr double kPriceShare = 0.3;
 
 std::size_t padded(std::size_t count) { return (count + kLanes - 1) / kLanes * kLanes; }
 

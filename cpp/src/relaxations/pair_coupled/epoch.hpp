@@ -38,6 +38,9 @@ class Epoch {
   // Moves the point that the epoch began with.
   Movement end(Point& point) const;
 
+  // Those that take part; every other y is 0.
+  const std::vector<std::uint32_t>& terms() const { return terms_; }
+
   // The number of terms, rows and states that an iteration visits.
   std::size_t size() const { return y_.size() + multiplier_.size() + (4 * x_.size()); }
 

@@ -158,6 +158,7 @@ std::vector<T> moved(const std::vector<T>& values, const std::vector<Index>& to,
 WarmStart renumber(const WarmStart& start, const Renumbering& map) {
   WarmStart result;
   result.pace = start.pace;
+  result.wants_label_rows = start.wants_label_rows;
   result.x = moved(start.x, map.state, map.n_states_after);
   result.price = moved(start.price, map.vertex, map.n_vertices_after);
   for (const auto& [lower, upper] : start.full_edges) {
@@ -193,7 +194,7 @@ std::size_t WarmStart::bytes() const {
 
 WarmStart save(const Program& program, const Point& point, Deadline& deadline) {
   Pacer pacer(deadline);
-  WarmStart start{program.full_edges, {}, {}, {}, point.x, point.price, {}};
+  WarmStart start{program.full_edges, {}, {}, {}, point.x, point.price, {}, true};
   for (Index row = 1; row < program.n_rows(); ++row) {
     if (point.multiplier[row] == 0.0) continue;
     (row < program.n_pair_rows ? start.multipliers : start.triple_multipliers)

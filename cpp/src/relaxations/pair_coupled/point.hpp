@@ -49,6 +49,7 @@ struct WarmStart {
   std::vector<float> x;
   std::vector<double> price;
   Pace pace;
+  bool wants_label_rows = true;  // false only before the first epoch
 };
 
 WarmStart save(const Program& program, const Point& point, Deadline& deadline);

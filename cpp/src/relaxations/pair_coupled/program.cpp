@@ -21,47 +21,6 @@ double count_node_states(const Problem& problem, Index node) {
          (problem.unassigned(node) < kInfinity ? 1 : 0);
 }
 
-double count_cells(const Problem& problem, const Edge& edge) {
-  return count_node_states(problem, edge.first) * count_node_states(problem, edge.second);
-}
-
-// The edges with a positive cost, as far as the budget goes; those with the most of them first.
-std::vector<Edge> choose_full_edges(const Problem& problem, std::vector<Edge> edges, Pacer& pacer) {
-  double budget = kFreeCells + (kCellsPerTerm * static_cast<double>(problem.n_pairs()));
-  for (const Edge& edge : edges) budget -= count_cells(problem, edge);
-  std::vector<std::pair<double, Edge>> candidates;
-  std::vector<Index> positives(problem.n_nodes(), 0);
-  std::vector<Index> others;
-  for (Index node = 0; node < problem.n_nodes(); ++node) {
-    const Index end = problem.first_assignment(node + 1);
-    for (Index a = problem.first_assignment(node); a < end; ++a) {
-      const auto partners = problem.partners(a);
-      const auto costs = problem.partner_costs(a);
-      for (std::size_t k = partners.size(); k > 0 && partners[k - 1] >= end; --k) {
-        const Index other = problem.node(partners[k - 1]);
-        if (costs[k - 1] > 0.0 && positives[other]++ == 0) others.push_back(other);
-      }
-      pacer.advance(partners.size());
-    }
-    for (const Index other : others) {
-      const Edge edge(node, other);
-      const double cells_per_positive = count_cells(problem, edge) / positives[other];
-      positives[other] = 0;
-      if (std::binary_search(edges.begin(), edges.end(), edge)) continue;
-      candidates.emplace_back(cells_per_positive, edge);
-    }
-    others.clear();
-  }
-  std::sort(candidates.begin(), candidates.end());
-  for (const auto& [cells_per_positive, edge] : candidates) {
-    if (count_cells(problem, edge) > budget) continue;
-    budget -= count_cells(problem, edge);
-    edges.push_back(edge);
-  }
-  std::sort(edges.begin(), edges.end());
-  return edges;
-}
-
 Index add_row(Program& program, Index state, RowKey key, bool is_equality) {
   if (program.n_rows() == std::numeric_limits<Index>::max()) {
     throw LimitError("the relaxation of method 'auto' would have more than 2^31 rows");
@@ -95,7 +54,7 @@ class PairBuilder {
     label_terms_[0] = 0;
     for (const Entry& entry : entries_) {
       Index& label_row = label_row_[entry.label + 1];
-      if (label_terms_[entry.label + 1] > 1) {
+      if (program_->has_label_rows && label_terms_[entry.label + 1] > 1) {
         label_row = add_row(*program_, state, {-1, entry.label}, false);
         label_terms_[entry.label + 1] = 0;
       }
@@ -272,10 +231,53 @@ class TripleBuilder {
 
 }  // namespace
 
-Program::Program(const Problem& source, const std::vector<Edge>& keep_full, Deadline& deadline)
-    : problem(&source) {
+double count_cells(const Problem& problem, const Edge& edge) {
+  return count_node_states(problem, edge.first) * count_node_states(problem, edge.second);
+}
+
+std::vector<Edge> choose_full_edges(const Problem& problem, std::vector<Edge> edges,
+                                    Deadline& deadline) {
   Pacer pacer(deadline);
-  full_edges = choose_full_edges(source, keep_full, pacer);
+  double budget = kFreeCells + (kCellsPerTerm * static_cast<double>(problem.n_pairs()));
+  for (const Edge& edge : edges) budget -= count_cells(problem, edge);
+  std::vector<std::pair<double, Edge>> candidates;
+  std::vector<Index> positives(problem.n_nodes(), 0);
+  std::vector<Index> others;
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    const Index end = problem.first_assignment(node + 1);
+    for (Index a = problem.first_assignment(node); a < end; ++a) {
+      const auto partners = problem.partners(a);
+      const auto costs = problem.partner_costs(a);
+      for (std::size_t k = partners.size(); k > 0 && partners[k - 1] >= end; --k) {
+        const Index other = problem.node(partners[k - 1]);
+        if (costs[k - 1] > 0.0 && positives[other]++ == 0) others.push_back(other);
+      }
+      pacer.advance(partners.size());
+    }
+    for (const Index other : others) {
+      const Edge edge(node, other);
+      const double cells_per_positive = count_cells(problem, edge) / positives[other];
+      positives[other] = 0;
+      if (std::binary_search(edges.begin(), edges.end(), edge)) continue;
+      candidates.emplace_back(cells_per_positive, edge);
+    }
+    others.clear();
+  }
+  std::sort(candidates.begin(), candidates.end());
+  for (const auto& [cells_per_positive, edge] : candidates) {
+    if (count_cells(problem, edge) > budget) continue;
+    budget -= count_cells(problem, edge);
+    edges.push_back(edge);
+  }
+  std::sort(edges.begin(), edges.end());
+  return edges;
+}
+
+Program::Program(const Problem& source, const std::vector<Edge>& keep_full, bool label_rows,
+                 Deadline& deadline)
+    : problem(&source), has_label_rows(label_rows) {
+  Pacer pacer(deadline);
+  full_edges = choose_full_edges(source, keep_full, deadline);
   auto size = static_cast<double>(source.n_pairs() + source.triples().size());
   double cells = 0.0;
   for (const Edge& edge : full_edges) cells += count_cells(source, edge);

@@ -32,6 +32,13 @@ inline Index vertex_of(const Problem& problem, const RowKey& key) {
   return key.first >= 0 ? key.first : problem.n_nodes() + key.second;
 }
 
+// The number of terms that an edge has at most when it is full.
+double count_cells(const Problem& problem, const Edge& edge);
+
+// The given edges and those with a positive cost, as far as memory allows, in ascending order.
+std::vector<Edge> choose_full_edges(const Problem& problem, std::vector<Edge> edges,
+                                    Deadline& deadline);
+
 struct Program {
   // Row 0 stands for no row. Its multiplier is always 0.
   static constexpr Index kNoRow = 0;
@@ -41,13 +48,15 @@ struct Program {
 
   // `keep_full` lists edges that are to be full whatever their costs, in ascending order. The
   // problem must outlive the program.
-  Program(const Problem& source, const std::vector<Edge>& keep_full, Deadline& deadline);
+  Program(const Problem& source, const std::vector<Edge>& keep_full, bool label_rows,
+          Deadline& deadline);
 
   std::size_t n_terms() const { return term_cost.size(); }
   Index n_rows() const { return static_cast<Index>(row_state.size()); }
   bool is_label_row(Index row) const { return row_key[row].first < 0; }
 
   const Problem* problem;
+  bool has_label_rows;
   std::vector<Edge> full_edges;
 
   // The pair terms come first, grouped by the state of their lower node.

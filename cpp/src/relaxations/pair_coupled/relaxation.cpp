@@ -9,25 +9,57 @@ namespace {
 // An epoch is this share of all iterations so far, itself included, within limits.
 constexpr double kEpochShare = 0.3;
 constexpr int kShortestEpoch = 16;
+constexpr int kShortestWarmEpoch = 24;
 constexpr int kLongestEpoch = 400;
 
-// The weight starts at this many typical costs, and then moves halfway to where the dual point
-// moves this much farther than the primal one.
-constexpr double kFirstWeight = 3;
+// The weight starts at a few typical costs. After each epoch it moves part of the way to where the
+// primal point would move kBalance times as far as the dual one, down to a share of its first
+// value.
+constexpr double kFirstWeight = 3.0;
 constexpr double kBalance = 0.6;
+constexpr double kAdaptation = 0.4;
+constexpr double kLeastWeight = 0.1;
 
-// A term takes part if this many of the last epoch's moves could bring its reduced cost to 0.
-constexpr double kReach = 4;
+// A term takes part if this many of the last epoch's moves could bring its reduced cost to 0. The
+// other two are in units of the weight.
+constexpr double kReach = 4.0;
+constexpr double kFirstWidth = 0.25;
+constexpr double kLeastWidth = 0.05;
 
 // The cost of setting up an epoch and certifying it, and of building, in visits to an element.
 constexpr double kEpochOverhead = 8.0;
 constexpr double kBuildOverhead = 25.0;
 
+void take_prices(const Problem& problem, const LinearAssignment& linear, Point& point) {
+  for (Index node = 0; node < problem.n_nodes(); ++node)
+    point.price[node] = linear.node_price(node);
+  for (Index label = 0; label < problem.n_labels(); ++label) {
+    point.price[problem.n_nodes() + label] = linear.label_price(label);
+  }
+}
+
+// The mean magnitude of the pair terms that a matching pays; infinite where it pays none.
+double mean_pair_cost(const Problem& problem, const LinearAssignment& linear) {
+  double sum = 0.0;
+  double count = 0.0;
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    const Index a = linear.assignment_of_node(node);
+    if (a == kNoAssignment) continue;
+    const auto partners = problem.partners(a);
+    for (std::size_t k = 0; k < partners.size(); ++k) {
+      if (linear.assignment_of_node(problem.node(partners[k])) != partners[k]) continue;
+      sum += std::abs(problem.partner_costs(a)[k]);
+      count += 1.0;
+    }
+  }
+  return count > 0.0 ? sum / count : kInfinity;
+}
+
 }  // namespace
 
 Relaxation::Relaxation(const Problem& problem, const WarmStart& start, const CostScale& scale,
                        Deadline& deadline)
-    : program_(problem, start.full_edges, deadline),
+    : program_(problem, start.full_edges, start.wants_label_rows, deadline),
       point_(load(program_, start, deadline)),
       certificate_(program_),
       epoch_(program_),
@@ -35,24 +67,41 @@ Relaxation::Relaxation(const Problem& problem, const WarmStart& start, const Cos
       pace_(start.pace),
       work_(kBuildOverhead *
             static_cast<double>(program_.n_terms() + program_.n_rows() + point_.x.size())) {
-  if (pace_.weight == 0.0)
-    pace_ = {kFirstWeight * scale.typical, 0.7 * scale.typical};
-  else
-    pace_.width = std::max(pace_.width, 0.1 * pace_.weight);
   certificate_.update(point_, deadline);
-  if (start.empty() && program_.n_terms() > 0 && certificate_.bound() < kInfinity) {
-    // Start with each reward paid for by its rows, so that few y leave 0.
-    for (Index row = 1; row < program_.n_rows(); ++row) {
-      const double charge = certificate_.row_charges()[row];
-      if (charge < kInfinity) point_.multiplier[row] -= charge;
-    }
-    certificate_.update(point_, deadline);
+  is_warm_ = pace_.weight > 0.0;
+  if (is_warm_) {
+    pace_.width = std::max(pace_.width, kFirstWidth * pace_.weight);
+  } else if (program_.n_terms() > 0 && certificate_.bound() < kInfinity) {
+    start_cold(deadline);
   }
+  least_weight_ = std::max(1e-4 * typical_cost_, kLeastWeight * pace_.weight);
+}
+
+void Relaxation::start_cold(Deadline& deadline) {
+  const Problem& problem = *program_.problem;
+  // Each reward is paid for by its rows, so that few y leave 0.
+  for (Index row = 1; row < program_.n_rows(); ++row) {
+    const double charge = certificate_.row_charges()[row];
+    if (charge < kInfinity) point_.multiplier[row] -= charge;
+  }
+  pace_.weight = kFirstWeight * typical_cost_;
+  if (program_.full_edges.empty()) {
+    // The certificate's prices would count rewards that few states will keep.
+    LinearAssignment unary(problem);
+    if (unary.solve_unary(deadline)) take_prices(problem, unary, point_);
+  } else {
+    // A full edge's mean says more about the costs that matchings avoid than about those they pay.
+    const double paid = mean_pair_cost(problem, certificate_.linear());
+    pace_.weight = std::clamp(kFirstWeight * paid, 1e-3 * typical_cost_, pace_.weight);
+    take_prices(problem, certificate_.linear(), point_);
+  }
+  pace_.width = kFirstWidth * pace_.weight;
+  certificate_.update(point_, deadline);
 }
 
 void Relaxation::advance(Team& team) {
   const int length = std::clamp(static_cast<int>(iterations_ * kEpochShare / (1 - kEpochShare)),
-                                kShortestEpoch, kLongestEpoch);
+                                is_warm_ ? kShortestWarmEpoch : kShortestEpoch, kLongestEpoch);
   epoch_.begin(point_, certificate_, pace_.weight, pace_.width, team.deadline());
   epoch_.iterate(length, team);
   const Movement movement = epoch_.end(point_);
@@ -61,11 +110,11 @@ void Relaxation::advance(Team& team) {
   work_ += ((length + kEpochOverhead) * static_cast<double>(epoch_.size())) +
            (kEpochOverhead * static_cast<double>(program_.n_terms()));
 
-  pace_.width = kReach * movement.multiplier + 0.0 * pace_.weight;
+  pace_.width = (kReach * movement.multiplier) + (kLeastWidth * pace_.weight);
   if (movement.primal > 0.0 && movement.dual > 0.0) {
     pace_.weight *=
-        std::pow(std::clamp(kBalance * movement.dual / movement.primal, 0.1, 10.0), 0.5);
-    pace_.weight = std::clamp(pace_.weight, 1e-6 * typical_cost_, 1e15 * typical_cost_);
+        std::pow(std::clamp(kBalance * movement.dual / movement.primal, 0.1, 10.0), kAdaptation);
+    pace_.weight = std::clamp(pace_.weight, least_weight_, 1e15 * typical_cost_);
   }
 }
 
@@ -76,7 +125,7 @@ double Relaxation::estimate() const {
     const double cost = certificate_.lagrangian_state_costs()[state];
     if (cost < kInfinity) sum += point_.x[state] * cost;
   }
-  for (std::size_t term = 0; term < point_.y.size(); ++term) {
+  for (const std::uint32_t term : epoch_.terms()) {
     sum += point_.y[term] * certificate_.reduced_term_costs()[term];
   }
   return sum;

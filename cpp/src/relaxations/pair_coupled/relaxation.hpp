@@ -28,7 +28,7 @@ class Relaxation {
   const Point& point() const { return point_; }
   const Certificate& certificate() const { return certificate_; }
 
-  // The Lagrangian at the point: no bound, but a close guess at the relaxation's optimum.
+  // The Lagrangian after an epoch: no bound, but a close guess at the relaxation's optimum.
   double estimate() const;
 
   WarmStart save(Deadline& deadline) const;
@@ -39,12 +39,16 @@ class Relaxation {
   double work() const { return work_; }
 
  private:
+  void start_cold(Deadline& deadline);
+
   Program program_;
   Point point_;
   Certificate certificate_;
   Epoch epoch_;
   double typical_cost_;
   Pace pace_;
+  double least_weight_ = 0.0;
+  bool is_warm_ = false;
   int iterations_ = 0;
   double work_ = 0.0;
 };
