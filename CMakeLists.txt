@@ -48,6 +48,9 @@ if(DUALMATCH_PYTHON)
   file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE dualmatch dualmatch_internal)
+  if(SKBUILD)  # pybind11 itself takes most of the time of each file, so pip compiles them as one
+    set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
   install(TARGETS _core DESTINATION dualmatch COMPONENT python EXCLUDE_FROM_ALL)
 endif()
 
