@@ -13,7 +13,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
-import peer
 from common import hardware, instance_name, instance_sets, print_table
 
 import dualmatch as dm
@@ -32,6 +31,8 @@ def iteration_seconds(problem: dm.Problem, iterations: int = 50) -> float:
 
 def measure(path: Path) -> tuple[float, float]:
     """The seconds of our iteration and of the peer's. They take turns, and each keeps its best."""
+    import peer  # only here, so that other scripts can time an iteration without pylibmgm
+
     problem, model = dm.read(path), peer.read(path)
     times = [
         (iteration_seconds(problem), peer.iteration_seconds(model, repeats=2))

@@ -38,40 +38,51 @@ class EdgeFactor {
   void give_up_table() { storage_ = Storage::kInCellNode; }
 
   void min_marginal(Ports ports, Index target) const {
-    const MessageKernels& kernels = *store_->kernels;
-    const Port& rows = ports[kRows];
-    const Port& columns = ports[kColumns];
-    const auto scan = [&](const auto& loops, const auto* table, Index stride) {
-      const auto minima = target == kRows ? loops.row_minima : loops.column_minima;
-      minima({table, rows.size, stride}, ports[1 - target].costs, ports[target].costs);
-    };
-    const auto end = [&](Index k) {
-      return EdgeEnd{ports[k].costs, labels_[k], padded(ports[k].size)};
-    };
-    if (storage_ == Storage::kSparse) {
+    if (storage_ == Storage::kNarrow && store_->narrow) {
+      scan(store_->kernels->narrow, narrow_tables_, ports, target);
+    } else if (storage_ == Storage::kNarrow || storage_ == Storage::kDense) {
+      scan(store_->kernels->dense, tables_, ports, target);
+    } else if (storage_ == Storage::kSparse) {
+      const auto end = [&](Index k) {
+        return EdgeEnd{ports[k].costs, labels_[k], padded(ports[k].size)};
+      };
       sparse_[target].min_marginal(end(1 - target), end(target), *store_);
-    } else if (storage_ == Storage::kNarrow && store_->narrow) {
-      scan(kernels.narrow, narrow_table_, columns.size);
-    } else if (storage_ != Storage::kInCellNode) {
-      scan(kernels.dense, table_, columns.size);
-    } else if (target != kCells) {
-      scan(kernels.dense, ports[kCells].costs, static_cast<Index>(padded(columns.size)));
     } else {
-      kernels.outer_sum(rows.costs, rows.size, columns.costs, padded(columns.size),
-                        ports[kCells].costs);
+      tie_to_cells(ports, target);
     }
   }
 
  private:
   enum class Storage : std::uint8_t { kSparse, kDense, kNarrow, kInCellNode };
 
-  void store_dense(Span<const Cell> cells);
-  void write_zero_table(std::size_t stride, double* table) const;
+  // By receiving end, a table with a row for each state of the other. That of kRows is the
+  // transpose, which only a small edge keeps.
+  template <class Real>
+  using Tables = std::array<const Real*, 2>;
+
+  template <class Real>
+  static void scan(const DenseKernels<Real>& kernels, const Tables<Real>& tables, Ports ports,
+                   Index target) {
+    const Port& from = ports[1 - target];
+    const Port& to = ports[target];
+    if (tables[kRows] != nullptr) {
+      kernels.small_minima[static_cast<std::size_t>(to.size - 1) / kLanes](
+          {tables[target], from.size, to.size}, from.costs, to.costs);
+    } else if (target == kRows) {
+      kernels.row_minima({tables[kColumns], to.size, from.size}, from.costs, to.costs);
+    } else {
+      kernels.column_minima({tables[kColumns], from.size, to.size}, from.costs, to.costs);
+    }
+  }
+
+  void tie_to_cells(Ports ports, Index target) const;
+  void store_dense(Span<const Cell> cells, Index target, bool narrow);
+  void write_zero_table(Index target, std::size_t stride, double* table) const;
 
   EdgeStore* store_;
-  const double* table_ = nullptr;
-  const float* narrow_table_ = nullptr;
   Storage storage_ = Storage::kSparse;
+  Tables<float> narrow_tables_{};
+  Tables<double> tables_{};
   std::array<Index, 2> sizes_;  // these three are by end
   std::array<const double*, 2> labels_;
   std::array<SparseTable, 2> sparse_;

@@ -5,6 +5,7 @@
 // or that cell is positive. With no cells at all it only forbids equal labels, and stores nothing.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <vector>
 
@@ -27,7 +28,9 @@ struct EdgeStore {
   // That halves the traffic where a sweep waits for memory, and costs a little of the bound.
   bool narrow = false;
   Arena arena;
-  Arena dense_arena;          // apart, so that the narrow copies lie side by side
+  // By receiving end, so that the tables that one sweep reads lie side by side.
+  std::array<Arena, 2> dense_arenas;
+  std::array<Arena, 2> narrow_arenas;
   std::vector<double> costs;  // scratch
   std::vector<Index> states;  // scratch
 };

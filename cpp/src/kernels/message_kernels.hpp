@@ -13,6 +13,7 @@
 namespace dualmatch {
 
 inline constexpr std::size_t kLanes = 8;
+inline constexpr std::size_t kSmallWidth = 3 * kLanes;
 inline constexpr double kUnitRoundoff = 0x1p-53;
 
 constexpr std::size_t padded(std::size_t size) { return (size + kLanes - 1) / kLanes * kLanes; }
@@ -75,6 +76,11 @@ struct DenseKernels {
 
   // out[c] = min over r of table[r][c] + in[r].
   void (*column_minima)(const DenseTable<Real>& table, const double* in, double* out);
+
+  // The same for a width of 1, 2 and 3 times kLanes, with next to no overhead. They read an even
+  // number of rows.
+  using SmallMinima = void (*)(DenseTable<Real> table, const double* in, double* out);
+  SmallMinima small_minima[kSmallWidth / kLanes];  // NOLINT(*-avoid-c-arrays)
 };
 
 struct MessageKernels {

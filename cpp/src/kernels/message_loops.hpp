@@ -124,6 +124,24 @@ void column_minima(const DenseTable<Real>& table, const double* in, double* out)
   });
 }
 
+template <class Real, std::size_t kSize>
+void small_minima(DenseTable<Real> table, const double* in, double* out) {
+  const std::size_t stride = table.stride;
+  const Real* row = table.values;
+  const auto two_rows = [&](std::size_t b) {
+    return min(load(row + (b * kLanes)) + all(in[0]),
+               load(row + stride + (b * kLanes)) + all(in[1]));
+  };
+  Lanes least[kSize];
+  for (std::size_t b = 0; b < kSize; ++b) least[b] = two_rows(b);
+  for (Index left = table.rows - 2; left > 0; left -= 2) {
+    row += 2 * stride;
+    in += 2;
+    for (std::size_t b = 0; b < kSize; ++b) least[b] = min(least[b], two_rows(b));
+  }
+  for (std::size_t b = 0; b < kSize; ++b) store(out + (b * kLanes), least[b]);
+}
+
 template <class Real>
 void row_minima(const DenseTable<Real>& table, const double* in, double* out) {
   const Index rows = table.rows;
@@ -224,16 +242,17 @@ void min_plus_product(const StridedTable& a, Index rows, Index inner, const doub
   }
 }
 
+template <class Real>
+constexpr DenseKernels<Real> kDenseLoops = {
+    row_minima<Real>,
+    column_minima<Real>,
+    {small_minima<Real, 1>, small_minima<Real, 2>, small_minima<Real, 3>},
+};
+
 constexpr MessageKernels kLoops = {
-    collect,
-    distribute,
-    add_both,
-    least_sum,
-    {row_minima<double>, column_minima<double>},
-    {row_minima<float>, column_minima<float>},
-    outer_sum,
-    other_label_minima,
-    sliced_minima<kLookUpSize>,
+    collect,          distribute,          add_both,
+    least_sum,        kDenseLoops<double>, kDenseLoops<float>,
+    outer_sum,        other_label_minima,  sliced_minima<kLookUpSize>,
     min_plus_product,
 };
 

@@ -1,9 +1,15 @@
 #include "primal/rounding.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace dualmatch {
+namespace {
+
+constexpr int kRoundingsForAssignment = 8;
+
+}  // namespace
 
 // A layer is rounded in the sweep that reaches it last, when its nodes know most.
 Rounding::Rounding(Relaxation& relaxation, Deadline& deadline)
@@ -35,8 +41,36 @@ double Rounding::iterate() {
   for (const Pass& pass : passes_) finish(pass);
   if (relaxation_->flow() >= 0 && bound < kInfinity) {
     matchings_.push_back(relaxation_->engine().get<FlowFactor>(relaxation_->flow()).matching());
+  } else if (relaxation_->layers().size() > 1 && bound < kInfinity &&
+             ++n_roundings_ % kRoundingsForAssignment == 0) {
+    assign_without_edges();
   }
   return bound;
+}
+
+// Problem (6) on what the nodes and labels hold. Where the relaxation is loose, this is often
+// better than (10), but it costs as much as a few iterations.
+void Rounding::assign_without_edges() {
+  std::vector<double> costs(relaxation_->problem().n_assignments(), 0.0);
+  std::array<std::vector<double>, 2> unmatched;
+  for (const Layer& layer : relaxation_->layers()) {
+    for (Index node = 0; node < layer.side().n_nodes(); ++node) {
+      const Span<const double> held = relaxation_->engine().costs(layer.engine_node(node));
+      const Span<const Index> assignments = layer.side().assignments(node);
+      for (std::size_t s = 0; s < assignments.size(); ++s) costs[assignments[s]] += held[s];
+      unmatched[layer.side().inverse() ? 1 : 0].push_back(held[assignments.size()]);
+      relaxation_->graph().pacer.advance(layer.work(node));
+    }
+  }
+  assign(costs, unmatched[0], unmatched[1]);
+}
+
+void Rounding::assign(const std::vector<double>& costs, const std::vector<double>& unassigned,
+                      const std::vector<double>& unused) {
+  if (!linear_) linear_.emplace(relaxation_->problem());
+  if (linear_->solve(costs.data(), unassigned.data(), unused.data(), *deadline_)) {
+    matchings_.push_back(linear_->matching());
+  }
 }
 
 void Rounding::decide(Pass& pass, Index node) {
@@ -114,10 +148,7 @@ void Rounding::repair(const Pass& pass) {
     if (side.unused(label) == kInfinity) unused[label] = kInfinity;
   }
   if (side.inverse()) std::swap(unassigned, unused);
-  if (!linear_) linear_.emplace(side.problem());
-  if (linear_->solve(costs.data(), unassigned.data(), unused.data(), *deadline_)) {
-    matchings_.push_back(linear_->matching());
-  }
+  assign(costs, unassigned, unused);
 }
 
 }  // namespace dualmatch

@@ -1,10 +1,12 @@
 // Rounding by equation (10), interleaved with a sweep: each node takes its best free label, given
 // the choices of the nodes before it. It costs one more min-marginal for each edge.
 //
-// Where that leaves a node or a label unmatched that must not be, augmenting paths repair it. A
+// Where that leaves a node or a label unmatched that must not be, augmenting paths repair it.
+// Now and then a linear assignment on the reparametrised unary costs gives a second matching. A
 // flow factor adds its own cheapest matching, which costs nothing more.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -38,9 +40,13 @@ class Rounding {
   void decide(Pass& pass, Index node);
   void finish(const Pass& pass);
   void repair(const Pass& pass);
+  void assign_without_edges();
+  void assign(const std::vector<double>& costs, const std::vector<double>& unassigned,
+              const std::vector<double>& unused);
 
   Relaxation* relaxation_;
   Deadline* deadline_;
+  std::int64_t n_roundings_ = 0;
   std::vector<Pass> passes_;
   std::optional<LinearAssignment> linear_;
   std::vector<Matching> matchings_;
