@@ -17,20 +17,22 @@ double slices(Index rows, Index columns, std::size_t n_cells) {
   return std::min(cells, (cells / (0.7 * kLanes)) + groups);
 }
 
-// The times of a sparse table's parts, in steps of a dense one.
-constexpr double kStepsForZeroCells = 45;
-constexpr double kStepsForSlice = 2.5;
-
-bool is_dense(Index rows, Index columns, std::size_t n_cells) {
-  if (n_cells == 0) return false;
-  return std::max(rows, columns) > SparseTable::kMostStates ||
-         dense_steps(rows, columns) <
-             kStepsForZeroCells + (kStepsForSlice * slices(rows, columns, n_cells));
-}
-
 // Whether a transposed copy saves more than it costs, which is seldom where memory is the limit.
 bool is_small(Index rows, Index columns, bool narrow) {
   return padded(std::max(rows, columns)) <= (narrow ? kSmallWidth - kLanes : kSmallWidth);
+}
+
+// Times, in steps of a dense table.
+constexpr double kStepsForZeroCells = 20;
+constexpr double kStepsForSlice = 2.2;
+constexpr double kStepOfSmallOrNarrow = 0.6;
+
+bool is_dense(Index rows, Index columns, std::size_t n_cells, bool narrow) {
+  if (n_cells == 0) return false;
+  const double step = narrow || is_small(rows, columns, narrow) ? kStepOfSmallOrNarrow : 1.0;
+  return std::max(rows, columns) > SparseTable::kMostStates ||
+         step * dense_steps(rows, columns) <
+             kStepsForZeroCells + (kStepsForSlice * slices(rows, columns, n_cells));
 }
 
 bool fits_float(const Cell& cell) {
@@ -48,7 +50,7 @@ float rounded_down(double cost) {
 EdgeFactor::EdgeFactor(StateLabels rows, StateLabels columns, Span<const Cell> cells,
                        EdgeStore& store)
     : store_(&store), sizes_{rows.size, columns.size}, labels_{rows.labels, columns.labels} {
-  if (is_dense(rows.size, columns.size, cells.size())) {
+  if (is_dense(rows.size, columns.size, cells.size(), store.narrow)) {
     const bool narrow = store.narrow && std::all_of(cells.begin(), cells.end(), fits_float);
     storage_ = narrow ? Storage::kNarrow : Storage::kDense;
     store_dense(cells, kColumns, narrow);
@@ -95,7 +97,7 @@ double EdgeFactor::bytes(Index rows, Index columns, std::size_t n_cells) {
   constexpr double kBookkeeping = 320;
   constexpr double kBytesInStep = kLanes * sizeof(double);
   const double messages = static_cast<double>(padded(rows) + padded(columns)) * sizeof(double);
-  if (is_dense(rows, columns, n_cells)) {
+  if (is_dense(rows, columns, n_cells, true)) {
     return kBookkeeping + messages +
            ((is_small(rows, columns, false) ? 3.0 : 1.5) * kBytesInStep *
             dense_steps(rows, columns));

@@ -7,7 +7,7 @@ namespace dualmatch {
 namespace {
 
 // A larger graph is not expected to stay in a core's own cache.
-constexpr double kCacheBytes = 1.5e6;
+constexpr double kCacheBytes = 3e6;
 
 // Calls visit(v, row, b, cost) for each pair term between a state `row` of u and an assignment b of
 // a later node v, in order of row.
