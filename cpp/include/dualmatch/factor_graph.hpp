@@ -8,6 +8,8 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <utility>
 #include <vector>
 
 #include "dualmatch/types.hpp"
@@ -54,6 +56,10 @@ class FactorGraph {
   // Scales the SRMP shares by a number in (0, 1]. Less than 1 is slower at first, but where the
   // sweeps would stop short of the relaxation's optimum, they stop nearer to it.
   void set_damping(double damping);
+
+  // While the messages of a changed graph are laid out, `poll` is called with the number of values
+  // handled since the last call. It may throw, after which the graph can only be destroyed.
+  void set_poll(std::function<void(std::size_t)> poll) { poll_ = std::move(poll); }
 
   Index n_nodes() const { return static_cast<Index>(nodes_.size()); }
   Index n_factors() const { return static_cast<Index>(factors_.size()); }
@@ -165,6 +171,7 @@ class FactorGraph {
   void lay_out(const std::vector<Group>& groups);
 
   const MessageKernels* kernels_;
+  std::function<void(std::size_t)> poll_ = [](std::size_t /*values*/) {};
   double damping_ = 1.0;
   bool prepared_ = false;
   Index n_places_ = 0;

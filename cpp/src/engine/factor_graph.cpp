@@ -133,6 +133,7 @@ std::vector<FactorGraph::Group> FactorGraph::group_ports() {
   std::vector<Group> groups(ports_.size());
   for (const Factor& factor : factors_) {
     const Port* ports = ports_.data() + factor.first_port;
+    poll_(factor.n_ports);
     const auto [first, last] = std::minmax_element(
         ports, ports + factor.n_ports,
         [&rank](const Port& a, const Port& b) { return rank[a.node] < rank[b.node]; });
@@ -166,7 +167,9 @@ std::vector<FactorGraph::Group> FactorGraph::group_ports() {
 void FactorGraph::lay_out(const std::vector<Group>& groups) {
   std::size_t n_values = 0;
   for (const Node& node : nodes_) n_values += node.group_start[kGroups] * padded(node.size);
-  std::vector<double> messages(n_values + kLanes, kInfinity);
+  std::vector<double> messages;
+  messages.reserve(n_values + kLanes);
+  messages.resize(kLanes, kInfinity);
   double* next = align_to_lanes(messages.data());
   std::size_t n_links = 0;
   for (const Step& step : steps_) {
@@ -175,7 +178,10 @@ void FactorGraph::lay_out(const std::vector<Group>& groups) {
     node.first_link = n_links;
     node.messages = next;
     n_links += node.group_start[kGroups];
-    next += node.group_start[kGroups] * padded(node.size);
+    const std::size_t block = node.group_start[kGroups] * padded(node.size);
+    messages.resize(messages.size() + block, kInfinity);
+    next += block;
+    poll_(block);
   }
   links_.resize(n_links);
   std::vector<Index> filled(nodes_.size() * kGroups, 0);
@@ -195,6 +201,7 @@ void FactorGraph::lay_out(const std::vector<Group>& groups) {
         std::fill_n(message, port.size, 0.0);
       }
       port.costs = message;
+      poll_(padded(port.size));
     }
   }
   messages_ = std::move(messages);

@@ -11,31 +11,40 @@ namespace dualmatch {
 LabelCoupling::LabelCoupling(Index n_earlier, std::vector<State> counterparts, Levels levels)
     : n_earlier_(n_earlier), counterparts_(std::move(counterparts)), levels_(levels) {}
 
-double LabelCoupling::send(Ports ports, Direction direction) const {
+double LabelCoupling::send(Ports ports, Direction direction) {
+  locate_counterparts(ports);
   const bool forward = direction == Direction::kForward;
   const Port* first = ports.begin() + (forward ? 0 : n_earlier_);
   const Port* last = forward ? ports.begin() + n_earlier_ : ports.end();
-  const State* counterparts = counterparts_.data() + (forward ? 0 : counterparts_.size() / 2);
+  double* const* counterparts = addresses_.data() + (forward ? 0 : addresses_.size() / 2);
   Sum levels;
   for (const Port* sender = first; sender != last; ++sender) {
-    levels.add(
-        send_from(ports, *sender, counterparts, forward ? levels_.forward : levels_.backward));
+    levels.add(send_from(*sender, counterparts, forward ? levels_.forward : levels_.backward));
     counterparts += sender->size - 1;
   }
   return levels.value() * (1.0 - (8 * kUnitRoundoff));
 }
 
-double LabelCoupling::send_from(Ports ports, const Port& sender, const State* counterparts,
+void LabelCoupling::locate_counterparts(Ports ports) {
+  const auto is_at = [](const Port& port, const double* address) { return port.costs == address; };
+  if (std::equal(ports.begin(), ports.end(), port_addresses_.begin(), port_addresses_.end(),
+                 is_at)) {
+    return;
+  }
+  port_addresses_.clear();
+  for (const Port& port : ports) port_addresses_.push_back(port.costs);
+  addresses_.clear();
+  for (const auto& [port, state] : counterparts_) addresses_.push_back(ports[port].costs + state);
+}
+
+double LabelCoupling::send_from(const Port& sender, double* const* counterparts,
                                 double height) const {
-  const auto counterpart = [&](Index s) -> double& {
-    return ports[counterparts[s].port].costs[counterparts[s].state];
-  };
   const Index n_shared = sender.size - 1;
   double& unshared = sender.costs[n_shared];
   double best = unshared;
   double second = kInfinity;
   for (Index s = 0; s < n_shared; ++s) {
-    const double excess = sender.costs[s] + counterpart(s);
+    const double excess = sender.costs[s] + *counterparts[s];
     second = std::min(second, std::max(best, excess));
     best = std::min(best, excess);
   }
@@ -45,7 +54,7 @@ double LabelCoupling::send_from(Ports ports, const Port& sender, const State* co
   for (Index s = 0; s < n_shared; ++s) {
     const double sent = sender.costs[s] - level;
     sender.costs[s] = sent;
-    counterpart(s) = sent == kInfinity ? kInfinity : -sent;
+    *counterparts[s] = sent == kInfinity ? kInfinity : -sent;
   }
   if (unshared != kInfinity) unshared = 0.0;
   return level;

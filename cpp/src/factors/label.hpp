@@ -37,13 +37,17 @@ class LabelCoupling : public ScheduledFactor {
   // amounts that drown all other costs in rounding errors.
   void limit_level(double limit) { limit_ = limit; }
 
-  double send(Ports ports, Direction direction) const;
+  double send(Ports ports, Direction direction);
 
  private:
-  double send_from(Ports ports, const Port& sender, const State* counterparts, double height) const;
+  void locate_counterparts(Ports ports);
+  double send_from(const Port& sender, double* const* counterparts, double height) const;
 
   Index n_earlier_;
   std::vector<State> counterparts_;
+  // Where the counterparts are, as long as the ports are where they were.
+  std::vector<double*> addresses_;
+  std::vector<const double*> port_addresses_;
   Levels levels_;
   double limit_ = 0.0;
 };

@@ -7,7 +7,7 @@
 namespace dualmatch {
 namespace {
 
-constexpr int kRoundingsForAssignment = 8;
+constexpr int kRoundingsForAssignment = 16;
 
 }  // namespace
 

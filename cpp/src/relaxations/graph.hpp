@@ -1,8 +1,7 @@
 // The one engine on which all of the paper's relaxations run.
 #pragma once
 
-#include <array>
-#include <string>
+#include <cstddef>
 
 #include "dualmatch/engine.hpp"
 #include "factors/edge.hpp"
@@ -17,7 +16,9 @@ using MatchingEngine = Engine<EdgeFactor, TripletFactor, LabelCoupling, FlowFact
 
 // The engine and the memory behind its factors.
 struct Graph {
-  explicit Graph(Deadline& deadline) : pacer(deadline), triplets{edges.kernels, pacer, {}} {}
+  explicit Graph(Deadline& deadline) : pacer(deadline), triplets{edges.kernels, pacer, {}} {
+    engine.set_poll([this](std::size_t values) { pacer.advance(values); });
+  }
 
   // Counts memory that is about to be taken. Throws LimitError where the total would not fit.
   void reserve(double more_bytes);
