@@ -1,16 +1,31 @@
 #include "methods/auto.hpp"
 
-#include "model/memory.hpp"
+#include <utility>
+#include <vector>
+
 #include "relaxations/pair_coupled/from_messages.hpp"
 #include "search/search.hpp"
 
 namespace dualmatch {
 namespace {
 
+constexpr std::size_t kManyTerms = 200'000;
 constexpr double kBranchMemory = 200e6;  // bytes
 
 // After this many, the primal-dual method gains more in the same time.
-constexpr int kMessageIterations = 15;
+constexpr int kMessageIterations = 25;
+
+// A fair matching long before a large problem's relaxation is built.
+void match_quickly(const Problem& problem, const CostScale& scale, Run& run) {
+  LinearAssignment linear(problem);
+  if (!linear.solve_unary(run.deadline())) return;
+  run.offer(linear.matching());
+  LocalSearch search(problem, scale, run.deadline());
+  const Matching descended = search.descend(linear.matching());
+  run.offer(descended);
+  Random random(run.options().seed);
+  run.offer(search.explore(descended, search.work(), random));
+}
 
 pair_coupled::WarmStart pass_messages(const Problem& problem, Run& run) {
   std::vector<pair_coupled::Edge> edges = pair_coupled::edges_for_messages(problem, run.deadline());
@@ -25,10 +40,15 @@ pair_coupled::WarmStart pass_messages(const Problem& problem, Run& run) {
 
 }  // namespace
 
+// The steps are those of docs/auto.md; the search takes all but the first two.
 void solve_auto(const Problem& problem, Run& run) {
   Team team(run.options().threads, run.deadline());
-  const Search::Settings settings{measure_costs(problem, run.deadline()), run.options().seed,
-                                  kBranchMemory};
+  const SearchSettings settings{measure_costs(problem, run.deadline()), run.options().seed,
+                                kBranchMemory};
+  if (problem.n_pairs() + problem.triples().size() >= kManyTerms) {
+    match_quickly(problem, settings.scale, run);
+    if (!run.next_iteration()) return;
+  }
   pair_coupled::WarmStart start = pass_messages(problem, run);
   if (run.finished()) return;
   Search search(problem, run.best_matching(), std::move(start), settings, run.deadline());

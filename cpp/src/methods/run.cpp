@@ -95,7 +95,6 @@ bool Run::keep_if_better(Matching matching) {
 }
 
 void Run::raise_bound(double bound) {
-  if (reduction_) bound -= reduction_->rounding_error;
   result_.bound = std::max(result_.bound, bound);
   // A bound may pass the cost by rounding. A larger excess is a fault, and must stay in sight.
   if (result_.bound > result_.cost && result_.bound - result_.cost <= tolerance_) {
@@ -110,13 +109,13 @@ bool Run::solved() const {
 }
 
 double Run::target_bound() const {
-  return sufficient_bound(result_.cost, options_->gap, tolerance_) +
-         (reduction_ ? reduction_->rounding_error : 0.0);
+  return sufficient_bound(result_.cost, options_->gap, tolerance_);
 }
 
 double Run::slack() const {
   const double least_magnitude = std::max({result_.bound, -result_.cost, 0.0});
-  return 0.9 * std::max(std::min(options_->gap, 1.0) * least_magnitude, tolerance_ / 2);
+  const double tolerance = rounding_tolerance(least_magnitude, objective_.smallest_cost);
+  return 0.9 * std::max(std::min(options_->gap, 1.0) * least_magnitude, tolerance / 2);
 }
 
 bool Run::next_iteration() {

@@ -32,7 +32,6 @@ struct Objective {
 struct Reduction {
   std::function<Matching(const Matching&)> lift;
   std::function<Matching(const Matching&)> project;
-  double rounding_error = 0.0;
 };
 
 class Run {

@@ -36,6 +36,7 @@ Matching LocalSearch::descend(const Matching& start) {
 
 Matching LocalSearch::explore(const Matching& start, double effort, Random& random) {
   const Problem& problem = *problem_;
+  constexpr int kMostKicks = 4;
   const double end = work_ + effort;
   descend(start);
   while (work_ < end && problem.n_assignments() > 0) {
@@ -45,7 +46,7 @@ Matching LocalSearch::explore(const Matching& start, double effort, Random& rand
     const double before = cost_;
     // Assignments that share a term make a change that single moves would not find.
     Index a = random.below(problem.n_assignments());
-    for (int kicks = 1 + random.below(4); kicks > 0; --kicks) {
+    for (int kicks = 1 + random.below(kMostKicks); kicks > 0; --kicks) {
       force(a);
       const auto partners = problem.partners(a);
       if (partners.empty()) break;

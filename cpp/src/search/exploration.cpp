@@ -1,6 +1,7 @@
 #include "search/exploration.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 namespace dualmatch {
@@ -11,6 +12,8 @@ constexpr double kFirstShare = 0.3;
 constexpr double kLastShare = 0.03;
 constexpr double kPatience = 3000;
 
+constexpr double kLongRun = 2e8;  // work after which a tree shows whether it will end
+
 }  // namespace
 
 Exploration::Exploration(const Problem& problem, const CostScale& scale, Deadline& deadline)
@@ -18,11 +21,14 @@ Exploration::Exploration(const Problem& problem, const CostScale& scale, Deadlin
   searches_.emplace_back(problem, scale, deadline);
 }
 
-void Exploration::follow(const pair_coupled::Relaxation& relaxation, double work, Random& random,
-                         Incumbent& incumbent, Team& team) {
+void Exploration::follow(const pair_coupled::Relaxation& relaxation, double work, double gap_left,
+                         Random& random, Incumbent& incumbent, Team& team) {
   const double assignments = problem_->n_assignments();
   const double patience = kPatience * assignments;
-  credit_ += work * std::max(kLastShare, kFirstShare * patience / (patience + fruitless_));
+  followed_ += work;
+  const double hopeless = std::pow(gap_left, 4) * followed_ / (followed_ + kLongRun);
+  credit_ +=
+      work * std::max({kLastShare, hopeless, kFirstShare * patience / (patience + fruitless_)});
   const double least = (10.0 * relaxation.program().n_rows()) + (50.0 * assignments);
   if (credit_ < least) return;
   if (greedy_iteration_ != relaxation.iterations()) greedy_.emplace(relaxation, *deadline_);

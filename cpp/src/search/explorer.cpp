@@ -20,8 +20,8 @@ Explorer::Active::Active(Restriction made, const Problem& whole,
                          const pair_coupled::WarmStart& start, const CostScale& scale,
                          Deadline& deadline)
     : restriction(std::move(made)),
-      subproblem(restriction.problem(), pair_coupled::project(start, whole, restriction), scale,
-                 deadline) {}
+      subproblem(restriction.problem(), pair_coupled::project(start, whole, restriction, deadline),
+                 scale, deadline) {}
 
 Explorer::Explorer(const Problem& problem, const CostScale& scale, double root_weight,
                    Deadline& deadline)
@@ -125,8 +125,8 @@ Branch Explorer::narrowed(const Pruning& pruning) const {
   }
   pair_coupled::WarmStart start = active_->subproblem.relaxation().save(alone_.deadline());
   start.pace.weight = root_weight_;  // a fork needs long dual steps, however settled the parent was
-  branch.start =
-      std::make_shared<pair_coupled::WarmStart>(pair_coupled::lift(start, *problem_, restriction));
+  branch.start = std::make_shared<pair_coupled::WarmStart>(
+      pair_coupled::lift(start, *problem_, restriction, alone_.deadline()));
   return branch;
 }
 
@@ -137,6 +137,10 @@ void Explorer::fork(const Pruning& pruning, Shift& shift) {
   without.choices[active_->restriction.whole_assignment(a)] = Choice::kRuledOut;
   with.choices[active_->restriction.whole_assignment(a)] = Choice::kTaken;
   with.bound = std::max(with.bound, active_->subproblem.state_bounds()[a]);
+  // Deep in a dive, a branch that must wait shares the start of an ancestor, to bound the memory.
+  constexpr std::size_t kStartsInDive = 16;
+  if (shift.depth_first && shift.branches.size() >= kStartsInDive)
+    without.start = shift.branches.back().start;
   shift.branches.push_back(std::move(without));
   shift.branches.push_back(std::move(with));
   active_.reset();

@@ -28,13 +28,14 @@ void Subproblem::advance(Team& team) {
 }
 
 bool Subproblem::has_stalled(const Cutoff& cutoff, double share) const {
+  constexpr int kFewestEpochs = 2;  // the estimate means little after one
   constexpr int kMostIdleEpochs = 6;
   constexpr int kMostEpochs = 40;
   if (relaxation_.program().n_terms() == 0) return true;
-  if (epochs_ < 2) return false;
+  if (epochs_ < kFewestEpochs) return false;
   if (idle_epochs_ >= kMostIdleEpochs || epochs_ >= kMostEpochs) return true;
   const double way = cutoff.cost < kInfinity ? cutoff.threshold() - bound_ : typical_cost_;
-  return std::max(std::abs(estimate_ - bound_), recent_gain_ * 0.5) < share * way;
+  return std::max(std::abs(estimate_ - bound_), recent_gain_ / 2) < share * way;
 }
 
 bool Subproblem::is_worth_pruning(const Cutoff& cutoff) const {

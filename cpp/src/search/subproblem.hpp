@@ -26,6 +26,7 @@ class Subproblem {
   // The best so far.
   double bound() const { return bound_; }
 
+  // See Relaxation::estimate; infinite before the first epoch.
   double estimate() const { return estimate_; }
 
   // For each state, the best bound so far on the matchings that take it.
@@ -36,7 +37,7 @@ class Subproblem {
   // Whether the relaxation has less to give than this share of the way to the cutoff.
   bool has_stalled(const Cutoff& cutoff, double share) const;
 
-  // Whether pruning may leave no more than `open_share`, to judge by the last time it was tried.
+  // Whether pruning may rule out a fair share, to judge by the last time that it was tried.
   bool is_worth_pruning(const Cutoff& cutoff) const;
 
   // The states of `keep`, if given, stay. A node with one state left takes it.

@@ -9,7 +9,7 @@ namespace {
 // A shift is long enough to hide the threads' meeting, once the tree has shown that it is not tiny.
 constexpr double kFirstEffort = 3e5;
 constexpr double kLongestEffort = 1e7;
-constexpr std::size_t kBranchesForShift = 4;
+constexpr std::size_t kBranchesForShift = 8;
 
 double bytes_of(const Branch& branch) {
   return static_cast<double>(sizeof(Branch) + branch.choices.size() + branch.start->bytes());
@@ -44,44 +44,55 @@ double Tree::step(double slack, Incumbent& incumbent, Team& team) {
   while (explorers_.size() < static_cast<std::size_t>(team.size())) {
     explorers_.emplace_back(*problem_, scale_, root_weight_, *deadline_);
   }
-  const bool is_full = bytes_ > memory_;
   // A thread may run out of branches: the others must then come back soon to share theirs.
   const bool is_short = explorers_.size() > 1 && open_.size() < 2 * explorers_.size();
-  const double effort = is_short ? std::min(effort_, kFirstEffort) : effort_;
-  dives_.resize(explorers_.size());
-  std::vector<Shift> shifts;
-  for (std::vector<Branch>& dive : dives_) {
-    shifts.push_back({std::move(dive), incumbent, kInfinity, is_full});
-    dive.clear();
-  }
-  for (std::size_t round = 0; round < (is_full ? 1 : kBranchesForShift); ++round) {
-    for (const bool idle : {true, false}) {
-      for (std::size_t k = 0; k < shifts.size() && !open_.empty(); ++k) {
-        if (explorers_[k].is_idle() != idle || (is_full && (!idle || !shifts[k].branches.empty())))
-          continue;
-        shifts[k].branches.push_back(remove_best());
-      }
-    }
-  }
-
-  double work = 0.0;
-  for (const Explorer& explorer : explorers_) work -= explorer.total_work();
-  team.for_each(shifts.size(),
-                [&](std::size_t k) { explorers_[k].work(shifts[k], slack, effort); });
-  for (const Explorer& explorer : explorers_) work += explorer.total_work();
+  const double effort = is_short ? kFirstEffort : effort_;
   effort_ = std::min(1.2 * effort_, kLongestEffort);
 
+  std::vector<Shift> shifts = deal(incumbent);
+  const double before = total_work();
+  team.for_each(shifts.size(),
+                [&](std::size_t k) { explorers_[k].work(shifts[k], slack, effort); });
+  collect(std::move(shifts), incumbent);
+  return total_work() - before;
+}
+
+std::vector<Shift> Tree::deal(const Incumbent& incumbent) {
+  const bool is_full = bytes_ > memory_;
+  dives_.resize(explorers_.size());
+  std::vector<Shift> shifts;
+  shifts.reserve(dives_.size());
+  for (std::vector<Branch>& dive : dives_) {
+    shifts.push_back({std::exchange(dive, {}), incumbent, kInfinity, is_full});
+  }
+  // Those with the least at hand are served first.
+  for (std::size_t at_hand = 0; at_hand < (is_full ? 1 : kBranchesForShift); ++at_hand) {
+    for (std::size_t k = 0; k < shifts.size() && !open_.empty(); ++k) {
+      std::vector<Branch>& branches = shifts[k].branches;
+      if (branches.size() + (explorers_[k].is_idle() ? 0 : 1) == at_hand)
+        branches.push_back(remove_best());
+    }
+  }
+  return shifts;
+}
+
+void Tree::collect(std::vector<Shift> shifts, Incumbent& incumbent) {
   for (std::size_t k = 0; k < shifts.size(); ++k) {
     Shift& shift = shifts[k];
     if (shift.incumbent.cost() < incumbent.cost()) incumbent = shift.incumbent;
     closed_bound_ = std::min(closed_bound_, shift.closed_bound);
-    if (is_full) {
+    if (shift.depth_first) {
       dives_[k] = std::move(shift.branches);
     } else {
       for (Branch& branch : shift.branches) add(std::move(branch));
     }
   }
-  return work;
+}
+
+double Tree::total_work() const {
+  double total = 0.0;
+  for (const Explorer& explorer : explorers_) total += explorer.total_work();
+  return total;
 }
 
 double Tree::bound() const {

@@ -31,6 +31,9 @@ class Tree {
  private:
   void add(Branch branch);
   Branch remove_best();
+  std::vector<Shift> deal(const Incumbent& incumbent);
+  void collect(std::vector<Shift> shifts, Incumbent& incumbent);
+  double total_work() const;
 
   const Problem* problem_;
   CostScale scale_;

@@ -155,7 +155,8 @@ std::vector<T> moved(const std::vector<T>& values, const std::vector<Index>& to,
   return result;
 }
 
-WarmStart renumber(const WarmStart& start, const Renumbering& map) {
+WarmStart renumber(const WarmStart& start, const Renumbering& map, Deadline& deadline) {
+  Pacer pacer(deadline);
   WarmStart result;
   result.pace = start.pace;
   result.wants_label_rows = start.wants_label_rows;
@@ -171,6 +172,7 @@ WarmStart renumber(const WarmStart& start, const Renumbering& map) {
     const RowKey new_key =
         key.first >= 0 ? RowKey(vertex, -1) : RowKey(-1, vertex - map.n_nodes_after);
     result.multipliers.push_back({map.state[state], new_key, value});
+    pacer.advance(4);
   }
   for (const auto& [state, key, value] : start.triple_multipliers) {
     const Multiplier m{map.state[state], {map.vertex[key.first], map.vertex[key.second]}, value};
@@ -180,6 +182,7 @@ WarmStart renumber(const WarmStart& start, const Renumbering& map) {
   for (const auto& [lower, upper, y] : start.shares) {
     const WarmStart::PairShare share{map.state[lower], map.state[upper], y};
     if (share.lower >= 0 && share.upper >= 0) result.shares.push_back(share);
+    pacer.advance(4);
   }
   return result;
 }
@@ -228,10 +231,11 @@ Point load(const Program& program, const WarmStart& start, Deadline& deadline) {
   return point;
 }
 
-WarmStart project(const WarmStart& start, const Problem& whole, const Restriction& restriction) {
+WarmStart project(const WarmStart& start, const Problem& whole, const Restriction& restriction,
+                  Deadline& deadline) {
   if (start.empty()) return {};
   const Renumbering map = to_whole(whole, restriction).inverse();
-  WarmStart result = renumber(start, map);
+  WarmStart result = renumber(start, map, deadline);
   // What a decided state's rows paid to another node or label is now a part of that one's price.
   for (const auto& [state, key, value] : start.multipliers) {
     if (map.state[state] >= 0) continue;
@@ -245,8 +249,9 @@ WarmStart project(const WarmStart& start, const Problem& whole, const Restrictio
   return result;
 }
 
-WarmStart lift(const WarmStart& start, const Problem& whole, const Restriction& restriction) {
-  return renumber(start, to_whole(whole, restriction));
+WarmStart lift(const WarmStart& start, const Problem& whole, const Restriction& restriction,
+               Deadline& deadline) {
+  return renumber(start, to_whole(whole, restriction), deadline);
 }
 
 }  // namespace dualmatch::pair_coupled

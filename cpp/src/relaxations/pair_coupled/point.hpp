@@ -58,10 +58,12 @@ WarmStart save(const Program& program, const Point& point, Deadline& deadline);
 Point load(const Program& program, const WarmStart& start, Deadline& deadline);
 
 // From a problem to a restriction of it, with a bound at least as good.
-WarmStart project(const WarmStart& start, const Problem& whole, const Restriction& restriction);
+WarmStart project(const WarmStart& start, const Problem& whole, const Restriction& restriction,
+                  Deadline& deadline);
 
 // From a restriction back to the whole problem. Only projections to what the restriction left open
 // are good starts.
-WarmStart lift(const WarmStart& start, const Problem& whole, const Restriction& restriction);
+WarmStart lift(const WarmStart& start, const Problem& whole, const Restriction& restriction,
+               Deadline& deadline);
 
 }  // namespace dualmatch::pair_coupled

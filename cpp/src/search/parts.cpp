@@ -1,0 +1,97 @@
+#include "search/parts.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "search/search.hpp"
+
+namespace dualmatch {
+
+struct Parts::Part {
+  Part(Restriction made, const Problem& whole, const std::optional<Matching>& matching,
+       const pair_coupled::WarmStart& start, const SearchSettings& settings, Deadline& deadline)
+      : restriction(std::move(made)),
+        search(restriction.problem(),
+               matching ? std::optional(restriction.project(*matching)) : std::nullopt,
+               pair_coupled::project(start, whole, restriction, deadline), settings, deadline) {}
+
+  double size() const {
+    const Problem& problem = restriction.problem();
+    return static_cast<double>(problem.n_assignments() + problem.n_pairs() +
+                               problem.triples().size());
+  }
+
+  Restriction restriction;
+  Search search;
+  double offered_cost = kInfinity;  // of the last matching that the whole has seen
+};
+
+Parts::Parts(const Problem& whole, std::vector<Restriction> restrictions, double offset,
+             const std::optional<Matching>& matching, const pair_coupled::WarmStart& start,
+             SearchSettings settings, Deadline& deadline)
+    : offset_(offset) {
+  Random random(settings.seed);
+  settings.memory /= static_cast<double>(restrictions.size());
+  for (Restriction& restriction : restrictions) {
+    settings.seed = random.next();
+    parts_.push_back(
+        std::make_unique<Part>(std::move(restriction), whole, matching, start, settings, deadline));
+  }
+}
+
+Parts::~Parts() = default;
+
+void Parts::step(double slack, Incumbent& incumbent, Team& team) {
+  const double share = slack / static_cast<double>(parts_.size());
+  std::vector<Part*> open;
+  double total = 0.0;
+  for (const auto& part : parts_) {
+    if (part->search.is_closed()) continue;
+    open.push_back(part.get());
+    total += part->size();
+  }
+  // The threads share one part's work where that is most of it, and else take a part each.
+  const auto dominates = [total](const Part* part) { return part->size() > 0.6 * total; };
+  if (std::any_of(open.begin(), open.end(), dominates)) {
+    for (Part* part : open) part->search.step(share, team);
+  } else {
+    team.for_each(open.size(), [&](std::size_t k) {
+      Team alone(1, team.deadline());
+      open[k]->search.step(share, alone);
+    });
+  }
+  offer_matchings(incumbent);
+}
+
+void Parts::offer_matchings(Incumbent& incumbent) {
+  const auto has_matching = [](const auto& part) {
+    return part->search.incumbent().matching().has_value();
+  };
+  const auto has_improved = [](const auto& part) {
+    return part->search.incumbent().cost() < part->offered_cost;
+  };
+  if (!std::all_of(parts_.begin(), parts_.end(), has_matching) ||
+      std::none_of(parts_.begin(), parts_.end(), has_improved)) {
+    return;
+  }
+  Matching matching = parts_[0]->restriction.taken();
+  for (const auto& part : parts_) {
+    matching = part->restriction.lift(*part->search.incumbent().matching(), std::move(matching));
+    part->offered_cost = part->search.incumbent().cost();
+  }
+  incumbent.offer(std::move(matching));
+}
+
+double Parts::bound() const {
+  Sum bound;
+  bound.add(offset_);
+  for (const auto& part : parts_) bound.add(part->search.bound());
+  return bound.rounded_down();
+}
+
+bool Parts::is_closed() const {
+  return std::all_of(parts_.begin(), parts_.end(),
+                     [](const auto& part) { return part->search.is_closed(); });
+}
+
+}  // namespace dualmatch

@@ -1,0 +1,45 @@
+// The searches that take over from a problem: of its independent parts, or of what pruning has
+// left.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "model/team.hpp"
+#include "primal/incumbent.hpp"
+#include "relaxations/pair_coupled/point.hpp"
+#include "search/settings.hpp"
+
+namespace dualmatch {
+
+class Parts {
+ public:
+  // A matching of the whole costs `offset` plus its parts' costs. The matching and the start are
+  // those of the whole. The deadline must outlive this.
+  Parts(const Problem& whole, std::vector<Restriction> restrictions, double offset,
+        const std::optional<Matching>& matching, const pair_coupled::WarmStart& start,
+        SearchSettings settings, Deadline& deadline);
+  ~Parts();
+  Parts(const Parts&) = delete;
+  Parts& operator=(const Parts&) = delete;
+  Parts(Parts&&) = delete;
+  Parts& operator=(Parts&&) = delete;
+
+  // One step of each open part. Offers what they have found to the whole's incumbent.
+  void step(double slack, Incumbent& incumbent, Team& team);
+
+  // Both are valid after a step.
+  double bound() const;
+  bool is_closed() const;
+
+ private:
+  struct Part;
+
+  void offer_matchings(Incumbent& incumbent);
+
+  std::vector<std::unique_ptr<Part>> parts_;
+  double offset_;
+};
+
+}  // namespace dualmatch
