@@ -1,0 +1,156 @@
+#include "search/search.hpp"
+
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "model/states.hpp"
+#include "primal/fusion.hpp"
+#include "random_problems.hpp"
+
+namespace dualmatch::testing {
+namespace {
+
+// A random problem as a method gets it, or nothing where that leaves no assignment.
+std::optional<Problem> reduced_problem(Random& random, const Shape& shape) {
+  const Problem whole(random_problem(random, shape));
+  Deadline deadline;
+  const auto rest = Restriction::make(whole, std::vector<Choice>(count_states(whole)), deadline);
+  if (!rest || rest->problem().n_assignments() == 0) return {};
+  return rest->problem();
+}
+
+// Every node must be matched, and every pair of assignments has a cost.
+Problem dense_problem(Index size, Random& random) {
+  ProblemData data;
+  data.n_nodes = data.n_labels = size;
+  data.unassigned.assign(size, kInfinity);
+  for (Index a = 0; a < size * size; ++a) {
+    data.assignments.push_back({a / size, a % size});
+    for (Index b = 0; b < a; ++b) data.pairs.push_back({a, b, random.uniform() - 0.5});
+  }
+  return Problem(std::move(data));
+}
+
+void check_certificate(const ProblemData& data, const Problem& problem,
+                       const pair_coupled::Program& program, const pair_coupled::Point& point) {
+  Deadline deadline;
+  pair_coupled::Certificate certificate(program);
+  certificate.update(point, deadline);
+  const bool is_finite = certificate.bound() < kInfinity;
+  const auto bounds = is_finite ? certificate.state_bounds(point, deadline) : std::vector<double>();
+  bool holds = true;
+  for_each_matching(data, [&](const Matching& matching) {
+    const double cost = plain_cost(data, matching);
+    holds = holds && certificate.bound() <= cost + 1e-12;
+    for (Index node = 0; is_finite && node < problem.n_nodes(); ++node) {
+      holds = holds && bounds[state_of(problem, node, matching[node])] <= cost + 1e-12;
+    }
+  });
+  CHECK(holds);
+}
+
+}  // namespace
+
+TEST_CASE("the certificate's bounds hold at the solver's point and at any other") {
+  Random random(2);
+  Deadline deadline;
+  Team team(1, deadline);
+  for (int trial = 0; trial < 400; ++trial) {
+    CAPTURE(trial);
+    const auto problem = reduced_problem(random, {4, true, trial % 3 == 0});
+    if (!problem) continue;
+    pair_coupled::Relaxation relaxation(*problem, {}, measure_costs(*problem, deadline), deadline);
+    for (int epoch = 0; epoch < 3 && relaxation.certificate().bound() < kInfinity; ++epoch) {
+      relaxation.advance(team);
+    }
+    const pair_coupled::Program& program = relaxation.program();
+    pair_coupled::Point point = relaxation.point();
+    check_certificate(problem->data(), *problem, program, point);
+    for (Index row = 1; row < program.n_rows(); ++row) {
+      point.multiplier[row] += random.uniform() - (program.row_is_equality[row] != 0 ? 0.5 : 0.0);
+    }
+    check_certificate(problem->data(), *problem, program, point);
+  }
+}
+
+TEST_CASE("a fusion is no worse than either matching, and local search no worse than its start") {
+  Random random(3);
+  Deadline deadline;
+  for (int trial = 0; trial < 400; ++trial) {
+    CAPTURE(trial);
+    const auto problem = reduced_problem(random, {5, true, trial % 3 == 0});
+    if (!problem) continue;
+    const ProblemData data = problem->data();
+    std::vector<Matching> all;
+    for_each_matching(data, [&](const Matching& matching) { all.push_back(matching); });
+    const Matching& first = all[random.below(all.size())];
+    const Matching& second = all[random.below(all.size())];
+    const CostScale scale = measure_costs(*problem, deadline);
+    const double cost = plain_cost(data, first);
+    CHECK(plain_cost(data, fuse(*problem, scale, first, second)) <=
+          std::min(cost, plain_cost(data, second)) + 1e-9);
+    CHECK(plain_cost(data, LocalSearch(*problem, scale, deadline).explore(first, 2000, random)) <=
+          cost + 1e-6);
+  }
+}
+
+TEST_CASE("a bound is rounded up to the next cost that a matching can have") {
+  CHECK(Cutoff{10.0, 0.0, 2.0}.round_up(4.5) == 6.0);
+  CHECK(Cutoff{10.0, 0.0, 2.0}.round_up(6.0) == 6.0);
+  CHECK(Cutoff{10.0, 0.0, 2.0}.excludes(8.1));
+  CHECK_FALSE(Cutoff{10.0, 0.0, 2.0}.excludes(8.0));
+  CHECK_FALSE(Cutoff{10.0, 0.0, 0.0}.excludes(9.9));
+  CHECK(Cutoff{10.3, 0.0, 1.0}.round_up(8.0) <= 8.3);
+}
+
+TEST_SUITE("threads") {
+  TEST_CASE("branch and bound finds the optimum on any number of threads, and with no memory") {
+    Random random(4);
+    Deadline deadline;
+    for (int trial = 0; trial < 6; ++trial) {
+      CAPTURE(trial);
+      const Problem problem = dense_problem(7, random);
+      Matching matching = {0, 1, 2, 3, 4, 5, 6};
+      double optimum = kInfinity;
+      do {
+        optimum = std::min(optimum, problem.evaluate(matching));
+      } while (std::next_permutation(matching.begin(), matching.end()));
+
+      // The tree starts with no matching and no bound, so it has to branch.
+      const CostScale scale = measure_costs(problem, deadline);
+      const pair_coupled::Relaxation relaxation(problem, {}, scale, deadline);
+      Branch trunk{-kInfinity, std::vector<Choice>(count_states(problem)),
+                   std::make_shared<pair_coupled::WarmStart>(relaxation.save(deadline))};
+      Tree tree(problem, std::move(trunk), scale, trial % 2 == 0 ? 1e8 : 0.0, deadline);
+      Team team(1 + (trial / 2), deadline);
+      Incumbent incumbent(problem);
+      while (!tree.is_exhausted()) {
+        tree.step(1e-9, incumbent, team);
+        CHECK(std::min(tree.bound(), incumbent.cost()) <= optimum);
+      }
+      CHECK(incumbent.cost() == optimum);
+    }
+  }
+
+  TEST_CASE("a large epoch on three threads repeats, and agrees with one thread") {
+    Random random(5);
+    const Problem problem = dense_problem(17, random);
+    const auto bound_with = [&problem](int threads) {
+      Deadline deadline;
+      Team team(threads, deadline);
+      pair_coupled::Relaxation relaxation(problem, {}, measure_costs(problem, deadline), deadline);
+      for (int epoch = 0; epoch < 3; ++epoch) relaxation.advance(team);
+      return relaxation.certificate().bound();
+    };
+    const double bound = bound_with(3);
+    CHECK(bound == bound_with(3));
+    CHECK(bound == doctest::Approx(bound_with(1)).epsilon(1e-3));
+  }
+}
+
+}  // namespace dualmatch::testing

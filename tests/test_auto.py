@@ -1,0 +1,184 @@
+"""The default method is exact: against brute force, a MIP solver and published optima."""
+
+import csv
+import math
+
+import numpy as np
+import pytest
+from reference import brute_force, check_result, evaluate_all, hard_problem, random_spec
+from scipy import optimize, sparse
+
+import dualmatch as dm
+
+COSTS = ("unary", "pairwise", "ternary", "unassigned", "unused", "offset")
+
+
+def check_exact(spec, result, optimum):
+    check_result(spec, result, optimum)
+    assert result.status == ("optimal" if optimum < math.inf else "infeasible")
+
+
+def mid_sized_spec(seed):
+    """About 15 nodes with four candidates each: too many to enumerate, and often in parts."""
+    rng = np.random.default_rng(seed)
+    n_nodes, n_labels = rng.integers(12, 18, 2).tolist()
+    near = np.arange(n_nodes)[:, None] + rng.integers(-3, 4, (n_nodes, 4))
+    nodes = np.repeat(np.arange(n_nodes), 4)
+    assignments = np.unique(np.column_stack([nodes, near.ravel() % n_labels]), axis=0)
+    count = len(assignments)
+    n_pairs, n_triples = 4 * count, count * (seed % 3 == 0)
+
+    def terms(size, order):
+        return (rng.integers(count, size=(size, 1)) + rng.integers(14, size=(size, order))) % count
+
+    pairwise = rng.uniform(*[(-1, 0), (-1, 1), (0, 1)][seed // 3 % 3], n_pairs)
+    return {
+        "n_nodes": n_nodes,
+        "n_labels": n_labels,
+        "assignments": assignments,
+        "unary": rng.uniform(-2, 0, count),
+        "pairs": terms(n_pairs, 2),
+        "pairwise": (4 * pairwise).round() if seed % 2 else pairwise,
+        "triples": terms(n_triples, 3),
+        "ternary": rng.uniform(-1, 1, n_triples),
+        "unassigned": rng.uniform(0, 1, n_nodes),
+        "unused": np.zeros(n_labels),
+        "offset": 0.0,
+    }
+
+
+def mip_optimum(spec):
+    """The textbook linearisation: a term's variable is the product of its assignments'."""
+    nodes, labels = spec["assignments"].T
+    count = len(nodes)
+    terms = [sorted(set(term)) for term in [*spec["pairs"].tolist(), *spec["triples"].tolist()]]
+    rows = [(dict.fromkeys(np.flatnonzero(nodes == k), 1), 1) for k in range(spec["n_nodes"])]
+    rows += [(dict.fromkeys(np.flatnonzero(labels == k), 1), 1) for k in range(spec["n_labels"])]
+    for y, term in enumerate(terms, count):
+        rows += [({y: 1, a: -1}, 0) for a in term]
+        rows.append(({y: -1, **dict.fromkeys(term, 1)}, len(term) - 1))
+    matrix = sparse.lil_matrix((len(rows), count + len(terms)))
+    for row, (entries, _) in enumerate(rows):
+        matrix[row, list(entries)] = list(entries.values())
+    unary = spec["unary"] - spec["unassigned"][nodes]
+    solution = optimize.milp(
+        np.concatenate([unary, spec["pairwise"], spec["ternary"]]),
+        constraints=optimize.LinearConstraint(matrix.tocsr(), ub=[limit for _, limit in rows]),
+        integrality=np.arange(matrix.shape[1]) < count,
+        bounds=(0, 1),
+        options={"mip_rel_gap": 1e-9},
+    )
+    taken = solution.x[:count] > 0.5
+    matching = np.full(spec["n_nodes"], -1)
+    matching[nodes[taken]] = labels[taken]
+    return float(evaluate_all(spec, matching[None])[0])
+
+
+def test_small_problems_end_at_the_optimum_with_start_and_fixed_mixed_in():
+    for seed in range(2000):
+        rng = np.random.default_rng(seed)
+        spec = random_spec(10_000 + seed, triples=seed % 4 == 0)
+        options = {"seed": seed, "gap": [0.0, 1e-6][seed % 2]}
+        restricted = spec
+        if len(spec["assignments"]) and seed % 3 == 0:
+            node, label = rng.choice(spec["assignments"])
+            nodes, labels = spec["assignments"].T
+            options["fixed"] = [[node, label]]
+            restricted = spec | {
+                "unary": np.where((nodes == node) & (labels != label), math.inf, spec["unary"]),
+                "unassigned": np.where(
+                    np.arange(spec["n_nodes"]) == node, math.inf, spec["unassigned"]
+                ),
+            }
+        if seed % 5 == 0:
+            other = restricted | {"unary": np.where(restricted["unary"] < math.inf, 0, math.inf)}
+            cost, matching = brute_force(other)
+            options["start"] = matching if cost < math.inf else None
+        result = dm.solve(dm.Problem(**spec), **options)
+        check_exact(restricted, result, brute_force(restricted)[0])
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_mid_sized_problems_agree_with_a_mip_solver(seed, monkeypatch):
+    spec = mid_sized_spec(seed)
+    optimum = mip_optimum(spec)
+    for isa, threads in [("portable", 1), ("avx2", 2), ("avx512", 3)]:
+        monkeypatch.setenv("DUALMATCH_ISA", isa)
+        check_exact(spec, dm.solve(dm.Problem(**spec), threads=threads), optimum)
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_scaling_renumbering_and_swapping_sides_keep_the_optimum(seed):
+    spec = mid_sized_spec(seed)
+    optimum = dm.solve(dm.Problem(**spec)).cost
+    rng = np.random.default_rng(seed)
+    order = rng.permutation(spec["n_nodes"])
+    nodes, labels = spec["assignments"].T
+    renumbered = {
+        "assignments": np.column_stack([order[nodes], spec["n_labels"] - 1 - labels]),
+        "unassigned": spec["unassigned"][np.argsort(order)],
+    }
+    swapped = {
+        "n_nodes": spec["n_labels"],
+        "n_labels": spec["n_nodes"],
+        "assignments": spec["assignments"][:, ::-1],
+        "unassigned": spec["unused"],
+        "unused": spec["unassigned"],
+    }
+    changes = [({name: spec[name] * k for name in COSTS}, k) for k in (1e-9, 1e9)]
+    for change, factor in [*changes, (renumbered, 1), (swapped, 1)]:
+        result = dm.solve(dm.Problem(**spec | change))
+        assert result.status == "optimal"
+        assert result.cost / factor == pytest.approx(optimum, rel=2e-6)
+
+
+@pytest.mark.parametrize("huge", [1e12, -1e12])
+def test_one_huge_cost_does_not_break_the_bound(huge):
+    for seed in range(400):
+        spec = random_spec(20_000 + seed, forbidden=False)
+        costs = spec[["unary", "pairwise", "unassigned", "unused"][seed % 4]]
+        if len(costs):
+            costs[seed % len(costs)] = huge
+        optimum = brute_force(spec)[0]
+        result = dm.solve(dm.Problem(**spec), gap=0)
+        check_exact(spec, result, optimum)
+        assert result.bound <= optimum + 1e-15 * abs(optimum) + 1e-12
+        assert result.cost <= optimum + 1e-12 * abs(optimum) + 1e-8
+
+
+def test_a_linear_assignment_is_solved_in_one_iteration():
+    costs = np.random.default_rng(0).random((60, 80))
+    problem = dm.Problem(60, 80, np.argwhere(costs >= 0), costs.ravel(), unassigned=math.inf)
+    result = dm.solve(problem)
+    assert (result.status, result.iterations) == ("optimal", 1)
+    assert result.cost == pytest.approx(costs[optimize.linear_sum_assignment(costs)].sum())
+
+
+def test_a_run_on_two_threads_repeats():
+    first, second = (
+        dm.solve(hard_problem(12), threads=2, max_iterations=40, time_limit=None) for _ in range(2)
+    )
+    assert first.status == "iteration_limit"
+    assert first.history[["cost", "bound"]].tolist() == second.history[["cost", "bound"]].tolist()
+
+
+def test_a_loose_gap_is_met_without_a_false_claim():
+    for seed in range(9):
+        problem = dm.Problem(**mid_sized_spec(seed))
+        loose = dm.solve(problem, gap=0.05)
+        assert loose.status == "optimal"
+        assert loose.gap <= 0.05
+        assert loose.bound <= dm.solve(problem).cost
+
+
+def test_the_published_instances_are_proven_at_their_best_cost(data):
+    with (data / "dd" / "reference.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["name"] != "caltech-small11"]
+    assert rows
+    for row in rows:
+        result = dm.solve(dm.read(data / "dd" / f"{row['name']}.dd.xz"), time_limit=None)
+        best = float(row["best_cost"])
+        assert result.status == "optimal", row["name"]
+        assert result.cost <= best + 1e-5 * abs(best), row["name"]
+        if row["optimum_known"] == "1":
+            assert result.bound <= best + 1e-5 * abs(best), row["name"]
