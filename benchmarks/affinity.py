@@ -10,7 +10,7 @@ import time
 
 import numpy as np
 import pygmtools
-from common import best_time, hardware, instance_sets, print_table, reaches
+from common import hardware, instance_sets, print_table, reaches
 
 import dualmatch as dm
 
@@ -30,10 +30,10 @@ def compare(path) -> dict[str, float]:
     source = dm.read(path)
     K, sizes = affinity_matrix(source), (source.n_nodes, source.n_labels)
 
-    def rrwm():
-        return pygmtools.hungarian(pygmtools.rrwm(K, *sizes)).argmax(axis=1)
-
-    their_cost = dm.Problem.from_affinity(K, *sizes).evaluate(rrwm())
+    start = time.perf_counter()
+    theirs = pygmtools.hungarian(pygmtools.rrwm(K, *sizes)).argmax(axis=1)
+    their_seconds = time.perf_counter() - start
+    their_cost = dm.Problem.from_affinity(K, *sizes).evaluate(theirs)
     start = time.perf_counter()
     result = dm.solve(dm.Problem.from_affinity(K, *sizes))
     seconds = time.perf_counter() - start
@@ -42,7 +42,7 @@ def compare(path) -> dict[str, float]:
         "worse": not reaches(result.cost, their_cost),
         "better": not reaches(their_cost, result.cost),
         "proven": result.status == "optimal",
-        "theirs": best_time(rrwm, repeats=2),
+        "theirs": their_seconds,
         "ours": seconds,
         "ours_to_match": seconds - result.seconds + min(as_good, default=result.seconds),
     }

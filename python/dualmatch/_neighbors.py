@@ -33,16 +33,19 @@ def nearest_edges(points: Floats, count: int) -> Rows:
 
 
 def delaunay_edges(points: Floats) -> Rows:
-    """Points that have no triangulation (too few, or all in a line or plane) take their nearest."""
+    """The triangulation's edges, which keep clusters joined, and those to each point's nearest.
+
+    The latter make the graph rigid, and serve repeated points and sets that have no triangulation.
+    """
+    close = nearest_edges(points, _FLAT_NEIGHBORS)
     if len(points) <= points.shape[1] + 1:
-        return nearest_edges(points, _FLAT_NEIGHBORS)
+        return close
     try:
         cells = Delaunay(points - points.mean(axis=0)).simplices
-    except QhullError:
-        return nearest_edges(points, _FLAT_NEIGHBORS)
+    except QhullError:  # all in a line or a plane
+        return close
     sides = cells[:, list(itertools.combinations(range(cells.shape[1]), 2))].reshape(-1, 2)
-    # A triangulation leaves out repeated points.
-    return as_edges(np.concatenate([sides, nearest_edges(points, 2)]))
+    return as_edges(np.concatenate([sides, close]))
 
 
 def as_edges(pairs: NDArray[Any]) -> Rows:

@@ -169,7 +169,8 @@ class Problem:
                 costs are of third order.
             tolerance: The distortion at which a match earns nothing: a share of an edge's length
                 (by default 0.9 for "translation" and 0.5 for "rigid"), or radians (0.5).
-            edges: "delaunay", or the number of nearest neighbours to which each point is joined.
+            edges: "delaunay" joins each point to its neighbours in the triangulation and to its 6
+                nearest; a number k, to its k nearest only.
             candidates: The (A, 2) allowed (node, label) pairs, or a number k for each point's k
                 nearest: by descriptor if there are any, else by position. By default all pairs
                 are allowed up to 250,000 of them, and past that k is 10.
