@@ -269,7 +269,7 @@ class Problem:
         Assignments are in order of node, then label. Repeated terms are added up, and those that
         are zero or can never be active are gone.
         """
-        return self._explicit().arguments()
+        return dict(self._explicit().arguments())
 
     def __repr__(self) -> str:
         core = self._core
