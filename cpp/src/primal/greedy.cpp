@@ -59,10 +59,11 @@ Greedy::Greedy(const pair_coupled::Relaxation& relaxation, Deadline& deadline)
       [&](Index vertex, const Guess& guess) { guesses_[--first_guess_[vertex]] = guess; });
 }
 
-Matching Greedy::draw(Random& random, Deadline& deadline) const {
+Matching Greedy::draw(double noise, Random& random, Deadline& deadline) const {
   const Problem& problem = *problem_;
   Pacer pacer(deadline);
   std::vector<double> costs = start_;
+  for (double& cost : costs) cost += noise * random.uniform();
   std::vector<char> is_used(problem.n_labels(), 0);
   Matching matching(problem.n_nodes(), kNoLabel);
   Frontier frontier(problem.n_nodes(), random);

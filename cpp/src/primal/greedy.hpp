@@ -18,8 +18,9 @@ class Greedy {
   // Copies what it needs of the relaxation, whose problem must outlive this.
   Greedy(const pair_coupled::Relaxation& relaxation, Deadline& deadline);
 
-  // Uses each label at most once, but may break other rules.
-  Matching draw(Random& random, Deadline& deadline) const;
+  // Each state costs up to `noise` more, at random. The result uses each label at most once, but
+  // may break other rules.
+  Matching draw(double noise, Random& random, Deadline& deadline) const;
 
   // The number of elements that a draw visits, roughly.
   double work() const { return static_cast<double>(guesses_.size() + (2 * start_.size())); }

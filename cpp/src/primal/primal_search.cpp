@@ -1,5 +1,7 @@
 #include "primal/primal_search.hpp"
 
+#include <algorithm>
+
 #include "model/states.hpp"
 #include "primal/fusion.hpp"
 
@@ -43,15 +45,21 @@ void PrimalSearch::round(const pair_coupled::Point& point, Incumbent& incumbent)
 
 void PrimalSearch::explore(const Greedy& greedy, double effort, Random& random,
                            Incumbent& incumbent) {
+  // Noise, and a short walk before the fusion, keep a draw from falling into the incumbent's
+  // valley.
+  constexpr double kMostNoise = 5.0;  // in typical costs
+  constexpr double kWalk = 10.0;      // in draws
+  constexpr double kIncumbentShare = 0.3;
   const double end = work() + effort;
-  while (work() < end - (effort / 2)) {
-    improve(greedy.draw(random, *deadline_), incumbent);
+  while (work() < end - (kIncumbentShare * effort)) {
+    const double noise = kMostNoise * scale_.typical * random.uniform();
+    const Matching draw = greedy.draw(noise, random, *deadline_);
     work_ += greedy.work();
+    improve(local_search_.explore(draw, std::min(kWalk * greedy.work(), end - work()), random),
+            incumbent);
   }
-  if (work() >= end) return;
-  const Matching start =
-      incumbent.matching() ? *incumbent.matching() : greedy.draw(random, *deadline_);
-  incumbent.offer(local_search_.explore(start, end - work(), random));
+  if (work() >= end || !incumbent.matching()) return;
+  incumbent.offer(local_search_.explore(*incumbent.matching(), end - work(), random));
 }
 
 }  // namespace dualmatch

@@ -10,9 +10,9 @@ namespace {
 // The share is halved by this much fruitless work for each assignment.
 constexpr double kFirstShare = 0.3;
 constexpr double kLastShare = 0.03;
-constexpr double kPatience = 3000;
+constexpr double kPatience = 20000;
 
-constexpr double kLongRun = 2e8;  // work after which a tree shows whether it will end
+constexpr double kLongRun = 5e7;  // work after which a tree shows whether it will end
 
 }  // namespace
 
@@ -26,7 +26,7 @@ void Exploration::follow(const pair_coupled::Relaxation& relaxation, double work
   const double assignments = problem_->n_assignments();
   const double patience = kPatience * assignments;
   followed_ += work;
-  const double hopeless = std::pow(gap_left, 4) * followed_ / (followed_ + kLongRun);
+  const double hopeless = std::pow(gap_left, 3) * followed_ / (followed_ + kLongRun);
   credit_ +=
       work * std::max({kLastShare, hopeless, kFirstShare * patience / (patience + fruitless_)});
   const double least = (10.0 * relaxation.program().n_rows()) + (50.0 * assignments);
