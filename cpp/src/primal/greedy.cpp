@@ -63,12 +63,17 @@ Matching Greedy::draw(double noise, Random& random, Deadline& deadline) const {
   const Problem& problem = *problem_;
   Pacer pacer(deadline);
   std::vector<double> costs = start_;
-  for (double& cost : costs) cost += noise * random.uniform();
+  const double trust = random.uniform();
+  for (Index state = 0; state < count_states(problem); ++state) {
+    if (costs[state] == kInfinity) continue;
+    costs[state] = (trust * costs[state]) + ((1 - trust) * cost_of_state(problem, state)) +
+                   (noise * random.uniform());
+  }
   std::vector<char> is_used(problem.n_labels(), 0);
   Matching matching(problem.n_nodes(), kNoLabel);
   Frontier frontier(problem.n_nodes(), random);
   const auto withdraw_guesses = [&](Index vertex) {
-    for (const Guess& guess : guesses_about(vertex)) costs[guess.state] += guess.correction;
+    for (const Guess& guess : guesses_about(vertex)) costs[guess.state] += trust * guess.correction;
     pacer.advance(guesses_about(vertex).size() + 10);
   };
   for (Index step = 0; step < problem.n_nodes(); ++step) {

@@ -2,7 +2,8 @@
 //
 // Nodes are decided in a random order that grows along the edges. A state starts at its reduced
 // cost, which holds the relaxation's guess at what its undecided neighbours will add; as each of
-// them is decided, the true pair cost replaces the guess. A matching costs one pass over the rows.
+// them is decided, the true pair cost replaces the guess. Each draw trusts the relaxation to a
+// random degree, and the plain costs for the rest. A matching costs one pass over the rows.
 #pragma once
 
 #include <cstddef>

@@ -43,20 +43,41 @@ void PrimalSearch::round(const pair_coupled::Point& point, Incumbent& incumbent)
   if (last_rounding_ != incumbent.matching()) improve(last_rounding_, incumbent);
 }
 
+// Whether a candidate is far from the incumbent, and yet better than such candidates have been.
+bool PrimalSearch::is_promising(const Matching& candidate, const Incumbent& incumbent) {
+  if (!incumbent.matching()) return false;
+  std::size_t differing = 0;
+  for (std::size_t node = 0; node < candidate.size(); ++node) {
+    differing += candidate[node] != (*incumbent.matching())[node] ? 1 : 0;
+  }
+  const double cost = score(*problem_, candidate).value();
+  if (4 * differing < candidate.size() || cost == kInfinity) return false;
+  const bool is_better = cost < rival_cost_;
+  // It falls faster than it rises, and so follows the better of them.
+  rival_cost_ = rival_cost_ == kInfinity
+                    ? cost
+                    : rival_cost_ + ((is_better ? 0.5 : 0.05) * (cost - rival_cost_));
+  return is_better && cost > incumbent.cost();
+}
+
 void PrimalSearch::explore(const Greedy& greedy, double effort, Random& random,
                            Incumbent& incumbent) {
   // Noise, and a short walk before the fusion, keep a draw from falling into the incumbent's
   // valley.
   constexpr double kMostNoise = 5.0;  // in typical costs
   constexpr double kWalk = 10.0;      // in draws
+  constexpr double kLongWalks = 5.0;
   constexpr double kIncumbentShare = 0.3;
   const double end = work() + effort;
   while (work() < end - (kIncumbentShare * effort)) {
     const double noise = kMostNoise * scale_.typical * random.uniform();
     const Matching draw = greedy.draw(noise, random, *deadline_);
     work_ += greedy.work();
-    improve(local_search_.explore(draw, std::min(kWalk * greedy.work(), end - work()), random),
-            incumbent);
+    const double walk = std::min(kWalk * greedy.work(), effort);
+    Matching candidate = local_search_.explore(draw, walk, random);
+    if (is_promising(candidate, incumbent))
+      candidate = local_search_.explore(candidate, kLongWalks * walk, random);
+    improve(candidate, incumbent);
   }
   if (work() >= end || !incumbent.matching()) return;
   incumbent.offer(local_search_.explore(*incumbent.matching(), end - work(), random));

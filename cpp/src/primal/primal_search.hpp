@@ -30,12 +30,15 @@ class PrimalSearch {
   double work() const { return local_search_.work() + work_; }
 
  private:
+  bool is_promising(const Matching& candidate, const Incumbent& incumbent);
+
   const Problem* problem_;
   CostScale scale_;
   Deadline* deadline_;
   LocalSearch local_search_;
   LinearAssignment linear_;
   Matching last_rounding_;
+  double rival_cost_ = kInfinity;
   double work_ = 0.0;
 };
 
