@@ -79,14 +79,25 @@ class Engine : public FactorGraph {
   }
 
   // For an observer, equation (10): the node's costs given the states of the nodes that the sweep
-  // has passed. `states` has an entry for each node, negative where it is undecided.
+  // has passed. `states` has an entry for each node, negative where it is undecided. That takes a
+  // min-marginal for each factor, unless `stored(factor, ports, target)` returns where its costs
+  // for those states stand ready, readable up to a multiple of 8.
+  template <class Stored>
   Span<const double> conditional_costs(Index node, Direction direction,
-                                       const std::vector<Index>& states) {
+                                       const std::vector<Index>& states, Stored&& stored) {
     const Span<const double> costs = begin_conditioning(node);
     const Visit::Range earlier = visit_of(node, direction, Weights::kSrmp).receive;
     for (Index k = earlier.begin; k < earlier.end; ++k) {
-      receive(condition(links(node)[k], states));
-      add_conditioned(links(node)[k]);
+      const Link& link = links(node)[k];
+      const double* marginal = nullptr;
+      dispatch(link.type, link.instance,
+               [&](const auto& sender) { marginal = stored(sender, link.ports, link.target); });
+      if (marginal == nullptr) {
+        const Link view = condition(link, states);
+        receive(view);
+        marginal = view.ports[view.target].costs;
+      }
+      add_conditioned(link, marginal);
     }
     return costs;
   }
@@ -96,7 +107,8 @@ class Engine : public FactorGraph {
     std::vector<Index> states(n_nodes(), -1);
     iterate([&](Index node, Direction direction) {
       if (direction == Direction::kForward) return;
-      const Span<const double> costs = conditional_costs(node, direction, states);
+      const Span<const double> costs =
+          conditional_costs(node, direction, states, [](const auto&...) { return nullptr; });
       states[node] =
           static_cast<Index>(std::min_element(costs.begin(), costs.end()) - costs.data());
     });
@@ -109,7 +121,8 @@ class Engine : public FactorGraph {
 
   // Lines 3 to 10 of Algorithm 2.
   template <class Iterator, class Observer>
-  void sweep(Iterator step, Iterator end, Direction direction, Weights weights, Observer& observe) {
+  void sweep(Iterator step, const Iterator& end, Direction direction, Weights weights,
+             Observer& observe) {
     for (; step != end; ++step) {
       if (step->factor >= 0) {
         step->minimum = take_turn(step->factor, direction);
@@ -125,8 +138,8 @@ class Engine : public FactorGraph {
   }
 
   void receive(Index node, Visit::Range range) {
-    const Link* neighbours = links(node);
-    for (Index k = range.begin; k < range.end; ++k) receive(neighbours[k]);
+    const Link* end = links(node) + range.end;
+    for (const Link* link = links(node) + range.begin; link != end; ++link) receive(*link);
   }
 
   // Procedure 1 from a factor to one node: the solution of (9) is the whole min-marginal.

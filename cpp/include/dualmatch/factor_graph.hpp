@@ -139,11 +139,11 @@ class FactorGraph {
   double bound() const;
 
   // The three parts of equation (10) for the node that was collected last: start from its costs;
-  // see a link with every decided node held at its state; and put the min-marginal of that view,
-  // written to its target port, in place of the link's message.
+  // see a link with every decided node held at its state; and put the min-marginal of that view
+  // in place of the link's message.
   Span<const double> begin_conditioning(Index node);
   Link condition(const Link& link, const std::vector<Index>& states);
-  void add_conditioned(const Link& link);
+  void add_conditioned(const Link& link, const double* marginal);
 
  private:
   // A node's links, and its messages with them, stand in this order.

@@ -73,9 +73,9 @@ FactorGraph::Link FactorGraph::condition(const Link& link, const std::vector<Ind
   return {{conditioned_ports_.data(), link.ports.size()}, link.type, link.instance, link.target};
 }
 
-void FactorGraph::add_conditioned(const Link& link) {
+void FactorGraph::add_conditioned(const Link& link, const double* marginal) {
   const Port& port = link.ports[link.target];
-  kernels_->add_both(marginal_.data(), port.costs, padded(port.size), conditioned_.data());
+  kernels_->add_both(marginal, port.costs, padded(port.size), conditioned_.data());
 }
 
 }  // namespace dualmatch

@@ -37,6 +37,12 @@ class EdgeFactor {
   // node becomes the port kCells, and the factor only ties it to the other two.
   void give_up_table() { storage_ = Storage::kInCellNode; }
 
+  // The costs at one end for a state of the other, or null where they do not stand in a row.
+  const double* costs_given(Index target, Index state) const {
+    if (storage_ == Storage::kInCellNode || tables_[target] == nullptr) return nullptr;
+    return tables_[target] + (static_cast<std::size_t>(state) * sizes_[target]);
+  }
+
   void min_marginal(Ports ports, Index target) const {
     if (storage_ == Storage::kNarrow && store_->narrow) {
       scan(store_->kernels->narrow, narrow_tables_, ports, target);

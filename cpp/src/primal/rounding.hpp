@@ -1,5 +1,5 @@
 // Rounding by equation (10), interleaved with a sweep: each node takes its best free label, given
-// the choices of the nodes before it. It costs one more min-marginal for each edge.
+// the choices of the nodes before it. It costs a row or a min-marginal for each edge.
 //
 // Where that leaves a node or a label unmatched that must not be, augmenting paths repair it.
 // Now and then a linear assignment on the reparametrised unary costs gives a second matching. A
