@@ -92,7 +92,7 @@ TEST_CASE("a fusion is no worse than either matching, and local search no worse 
     const Matching& second = all[random.below(all.size())];
     const CostScale scale = measure_costs(*problem, deadline);
     const double cost = plain_cost(data, first);
-    CHECK(plain_cost(data, fuse(*problem, scale, first, second)) <=
+    CHECK(plain_cost(data, fuse(*problem, scale, first, second, deadline)) <=
           std::min(cost, plain_cost(data, second)) + 1e-9);
     CHECK(plain_cost(data, LocalSearch(*problem, scale, deadline).explore(first, 2000, random)) <=
           cost + 1e-6);

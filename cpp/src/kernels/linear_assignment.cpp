@@ -5,24 +5,12 @@
 #include <functional>
 #include <limits>
 
+#include "model/paced.hpp"
 #include "model/sum.hpp"
 
 namespace dualmatch {
 
 LinearAssignment::LinearAssignment(const Problem& problem) : problem_(&problem) {
-  nodes_.arcs.reserve(problem.n_assignments());
-  labels_.arcs.reserve(problem.n_assignments());
-  for (Index a = 0; a < problem.n_assignments(); ++a) nodes_.arcs.push_back({problem.label(a), a});
-  for (Index node = 0; node <= problem.n_nodes(); ++node) {
-    nodes_.first_arc.push_back(problem.first_assignment(node));
-  }
-  labels_.first_arc.push_back(0);
-  for (Index label = 0; label < problem.n_labels(); ++label) {
-    for (const Index a : problem.assignments_of_label(label)) {
-      labels_.arcs.push_back({problem.node(a), a});
-    }
-    labels_.first_arc.push_back(static_cast<Index>(labels_.arcs.size()));
-  }
   nodes_.unmatched_cost.resize(problem.n_nodes());
   labels_.unmatched_cost.resize(problem.n_labels());
   nodes_.price.resize(problem.n_nodes());
@@ -30,18 +18,44 @@ LinearAssignment::LinearAssignment(const Problem& problem) : problem_(&problem) 
   parent_.resize(distance_.size());
 }
 
+void LinearAssignment::list_node_arcs(Pacer& pacer) {
+  const Problem& problem = *problem_;
+  grow(nodes_.arcs, problem.n_assignments(), pacer);
+  for (Index a = 0; a < problem.n_assignments(); ++a) nodes_.arcs[a] = {problem.label(a), a};
+  for (Index node = 0; node <= problem.n_nodes(); ++node) {
+    nodes_.first_arc.push_back(problem.first_assignment(node));
+  }
+}
+
+void LinearAssignment::list_label_arcs(Pacer& pacer) {
+  const Problem& problem = *problem_;
+  labels_.arcs.reserve(problem.n_assignments());
+  labels_.first_arc.push_back(0);
+  for (Index label = 0; label < problem.n_labels(); ++label) {
+    for (const Index a : problem.assignments_of_label(label)) {
+      labels_.arcs.push_back({problem.node(a), a});
+    }
+    labels_.first_arc.push_back(static_cast<Index>(labels_.arcs.size()));
+    pacer.advance(problem.assignments_of_label(label).size());
+  }
+}
+
 bool LinearAssignment::solve(const double* costs, Deadline& deadline) {
   return solve(costs, nullptr, nullptr, deadline);
 }
 
 bool LinearAssignment::solve_unary(Deadline& deadline) {
-  std::vector<double> costs(problem_->n_assignments());
+  Pacer pacer(deadline);
+  std::vector<double> costs;
+  grow(costs, problem_->n_assignments(), pacer);
   for (Index a = 0; a < problem_->n_assignments(); ++a) costs[a] = problem_->unary(a);
   return solve(costs.data(), deadline);
 }
 
 bool LinearAssignment::solve(const double* costs, const double* unassigned, const double* unused,
                              Deadline& deadline) {
+  Pacer pacer(deadline);
+  if (nodes_.first_arc.empty()) list_node_arcs(pacer);
   if (!warm_) labels_.price.assign(problem_->n_labels(), 0.0);
   warm_ = false;
   for (Index node = 0; node < problem_->n_nodes(); ++node) {
@@ -53,11 +67,10 @@ bool LinearAssignment::solve(const double* costs, const double* unassigned, cons
     labels_.price[label] = std::min(labels_.price[label], labels_.unmatched_cost[label]);
   }
   std::fill(distance_.begin(), distance_.end(), kInfinity);
-  match_tight_arcs(costs);
+  match_tight_arcs(costs, pacer);
   const auto stranded = [](double price) { return price == kInfinity; };
   if (std::any_of(nodes_.price.begin(), nodes_.price.end(), stranded)) return false;
   // A search from a label never frees a node, so one pass over each side is enough.
-  Pacer pacer(deadline);
   if (!settle(nodes_, labels_, costs, pacer) || !settle(labels_, nodes_, costs, pacer)) {
     return false;
   }
@@ -66,7 +79,7 @@ bool LinearAssignment::solve(const double* costs, const double* unassigned, cons
   return true;
 }
 
-void LinearAssignment::match_tight_arcs(const double* costs) {
+void LinearAssignment::match_tight_arcs(const double* costs, Pacer& pacer) {
   for (Side* side : {&nodes_, &labels_}) {
     side->taken.assign(side->price.size(), kNoAssignment);
     side->mate.assign(side->price.size(), -1);
@@ -82,12 +95,17 @@ void LinearAssignment::match_tight_arcs(const double* costs) {
       }
     }
     nodes_.price[node] = price;
+    pacer.advance(nodes_.first_arc[node + 1] - nodes_.first_arc[node]);
     if (best == kNoAssignment) continue;
-    const Index label = nodes_.arcs[best].other;
-    if (labels_.mate[label] >= 0) continue;
-    nodes_.taken[node] = labels_.taken[label] = best;
-    nodes_.mate[node] = label;
-    labels_.mate[label] = node;
+    // Where many costs tie, a search for each node would pass all the labels taken before it.
+    for (Index a = best; a < nodes_.first_arc[node + 1]; ++a) {
+      const Index label = nodes_.arcs[a].other;
+      if (costs[a] - labels_.price[label] > price || labels_.mate[label] >= 0) continue;
+      nodes_.taken[node] = labels_.taken[label] = a;
+      nodes_.mate[node] = label;
+      labels_.mate[label] = node;
+      break;
+    }
   }
 }
 
@@ -95,6 +113,7 @@ void LinearAssignment::match_tight_arcs(const double* costs) {
 bool LinearAssignment::settle(Side& near, Side& far, const double* costs, Pacer& pacer) {
   for (Index root = 0; root < static_cast<Index>(near.price.size()); ++root) {
     if (near.mate[root] >= 0 || near.price[root] >= near.unmatched_cost[root]) continue;
+    if (near.first_arc.empty()) list_label_arcs(pacer);  // many solves never need them
     if (!augment(root, near, far, costs, pacer)) return false;
   }
   return true;
@@ -180,7 +199,7 @@ void LinearAssignment::certify(const double* costs) {
     nodes_.price[node] = price;
     sum.add(price);
   }
-  bound_ = sum.value() - 2 * std::numeric_limits<double>::epsilon() * sum.magnitude();
+  bound_ = sum.value() - (2 * std::numeric_limits<double>::epsilon() * sum.magnitude());
 }
 
 Matching LinearAssignment::matching() const { return nodes_.mate; }

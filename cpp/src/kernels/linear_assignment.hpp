@@ -62,7 +62,9 @@ class LinearAssignment {
     std::vector<Index> mate;   // its vertex on the other side, or -1
   };
 
-  void match_tight_arcs(const double* costs);
+  void list_node_arcs(Pacer& pacer);
+  void list_label_arcs(Pacer& pacer);
+  void match_tight_arcs(const double* costs, Pacer& pacer);
   bool settle(Side& near, Side& far, const double* costs, Pacer& pacer);
   bool augment(Index root, Side& near, Side& far, const double* costs, Pacer& pacer);
   void certify(const double* costs);

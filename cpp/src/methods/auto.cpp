@@ -15,6 +15,16 @@ constexpr double kBranchMemory = 200e6;  // bytes
 // After this many, the primal-dual method gains more in the same time.
 constexpr int kMessageIterations = 25;
 
+void solve_linear(const Problem& problem, Run& run) {
+  LinearAssignment linear(problem);
+  if (!linear.solve_unary(run.deadline())) return;
+  run.offer(linear.matching());
+  Sum bound;
+  bound.add(problem.offset());
+  bound.add(linear.bound());
+  run.raise_bound(bound.rounded_down());
+}
+
 // A fair matching long before a large problem's relaxation is built.
 void match_quickly(const Problem& problem, const CostScale& scale, Run& run) {
   LinearAssignment linear(problem);
@@ -42,6 +52,10 @@ pair_coupled::WarmStart pass_messages(const Problem& problem, Run& run) {
 
 // The steps are those of docs/auto.md; the search takes all but the first two.
 void solve_auto(const Problem& problem, Run& run) {
+  if (problem.n_pairs() == 0 && problem.triples().empty()) {
+    solve_linear(problem, run);
+    if (!run.next_iteration()) return;  // else huge costs have blurred the bound
+  }
   Team team(run.options().threads, run.deadline());
   const SearchSettings settings{measure_costs(problem, run.deadline()), run.options().seed,
                                 kBranchMemory};

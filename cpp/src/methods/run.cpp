@@ -63,6 +63,11 @@ Run::Run(const Options& options, Objective objective, Deadline& deadline,
   if (std::all_of(options.fixed.begin(), options.fixed.end(), holds)) keep_if_better(start);
 }
 
+void Run::set_smallest_cost(double cost) {
+  objective_.smallest_cost = cost;
+  tolerance_ = std::max(tolerance_, rounding_tolerance(0.0, cost));
+}
+
 Result Run::execute(const std::function<void()>& method) {
   try {
     method();

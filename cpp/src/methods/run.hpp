@@ -44,6 +44,9 @@ class Run {
   // From here on, matchings and bounds are those of the reduced problem.
   void reduce(Reduction reduction) { reduction_ = std::move(reduction); }
 
+  // Sets Objective::smallest_cost, where that takes too long to find before the run begins.
+  void set_smallest_cost(double cost);
+
   // Calls the method, to its end or until it throws Expired, and returns the result.
   Result execute(const std::function<void()>& method);
 

@@ -28,28 +28,46 @@ bool is_reduced(const Problem& problem) {
   return true;
 }
 
-std::optional<Restriction> apply_fixed(const Problem& problem,
-                                       const std::vector<Assignment>& fixed) {
+std::optional<Restriction> apply_fixed(const Problem& problem, const std::vector<Assignment>& fixed,
+                                       Deadline& deadline) {
   std::vector<Choice> choices(count_states(problem), Choice::kOpen);
   for (const auto& [node, label] : fixed) {
     const Index a = problem.find(node, label);
     if (a == kNoAssignment) return {};
     choices[a] = Choice::kTaken;
   }
-  Deadline none;  // even the shortest run ends with a matching that keeps what is fixed
-  return Restriction::make(problem, std::move(choices), none);
+  return Restriction::make(problem, std::move(choices), deadline);
 }
 
-// Gives the run a first matching and bound, whatever its limits, and then hands it to the method.
-void start(const Method& method, const Problem& problem, Run& run) {
-  run.raise_bound(simple_bound(problem));
+// Offers some matching, or shows that there is none.
+void match_anyhow(const Problem& problem, Run& run, Deadline& deadline) {
   LinearAssignment linear(problem);
   const std::vector<double> zeros(problem.n_assignments(), 0.0);
-  if (linear.solve(zeros.data(), run.deadline())) {
+  if (linear.solve(zeros.data(), deadline)) {
     run.offer(linear.matching());
   } else {
     run.raise_bound(kInfinity);
   }
+}
+
+// Gives the run a first matching and bound, and then hands it to the method.
+void start(const Method& method, const Problem& whole, Run& run) {
+  // An interrupt is first polled after 20 ms, so even the shortest run has that long for this.
+  Deadline lenient(kInfinity, [&run] { return run.deadline().expired(); });
+  std::optional<Restriction> rest;
+  if (!run.options().fixed.empty() || !is_reduced(whole)) {
+    rest = apply_fixed(whole, run.options().fixed, lenient);
+    if (!rest) {
+      run.raise_bound(kInfinity);
+      return;
+    }
+    run.reduce({[&part = *rest](const Matching& matching) { return part.lift(matching); },
+                [&part = *rest](const Matching& matching) { return part.project(matching); }});
+  }
+  const Problem& problem = rest ? rest->problem() : whole;
+  match_anyhow(problem, run, lenient);
+  run.raise_bound(simple_bound(problem, lenient));
+  run.set_smallest_cost(summarize_costs(whole, lenient).smallest);
   if (!run.finished()) method.solve(problem, run);
 }
 
@@ -63,17 +81,9 @@ Result solve(const Problem& problem, const Options& options) {
                      "' cannot take third-order costs; use auto, or a gm, amp or amcf method");
   }
   Objective objective{problem.n_nodes(), problem.n_labels(),
-                      [&problem](const Matching& matching) { return score(problem, matching); },
-                      summarize_costs(problem).smallest};
+                      [&problem](const Matching& matching) { return score(problem, matching); }};
   Run run(options, std::move(objective), deadline, method.default_max_iterations);
-  if (options.fixed.empty() && is_reduced(problem)) {
-    return run.execute([&] { start(method, problem, run); });
-  }
-  const std::optional<Restriction> rest = apply_fixed(problem, options.fixed);
-  if (!rest) return run.execute([&] { run.raise_bound(kInfinity); });
-  run.reduce({[&rest](const Matching& matching) { return rest->lift(matching); },
-              [&rest](const Matching& matching) { return rest->project(matching); }});
-  return run.execute([&] { start(method, rest->problem(), run); });
+  return run.execute([&] { start(method, problem, run); });
 }
 
 }  // namespace dualmatch

@@ -39,13 +39,13 @@ Sum score(const Problem& problem, const Matching& matching) {
   return sum;
 }
 
-CostSummary summarize_costs(const Problem& problem) {
+CostSummary summarize_costs(const Problem& problem, Deadline& deadline) {
+  Pacer pacer(deadline);
   CostSummary summary;
   const auto note = [&summary](double cost) {
     if (cost == 0.0 || cost == kInfinity) return;
     summary.smallest = std::min(summary.smallest, std::abs(cost));
     summary.largest = std::max(summary.largest, std::abs(cost));
-    summary.integral = summary.integral && cost == std::floor(cost);
   };
   for (Index node = 0; node < problem.n_nodes(); ++node) note(problem.unassigned(node));
   for (Index label = 0; label < problem.n_labels(); ++label) note(problem.unused(label));
@@ -54,29 +54,37 @@ CostSummary summarize_costs(const Problem& problem) {
     const auto partners = problem.partners(a);
     const auto costs = problem.partner_costs(a);
     for (std::size_t k = 0; k < partners.size() && partners[k] < a; ++k) note(costs[k]);
+    pacer.advance(1 + partners.size());
   }
-  for (const TripleTerm& term : problem.triples()) note(term.cost);
+  const std::vector<TripleTerm>& triples = problem.triples();
+  for_each_paced(0, triples.size(), pacer, [&](std::size_t k) { note(triples[k].cost); });
   return summary;
 }
 
-double simple_bound(const Problem& problem) {
-  std::vector<Sum> least(problem.n_assignments());
-  for (const TripleTerm& term : problem.triples()) least[term.a].add(std::min(term.cost, 0.0));
+double simple_bound(const Problem& problem, Deadline& deadline) {
+  Pacer pacer(deadline);
+  auto triple = problem.triples().begin();
   Sum bound;
   bound.add(problem.offset());
   for (Index node = 0; node < problem.n_nodes(); ++node) {
     double cheapest = problem.unassigned(node);
     for (Index a = problem.first_assignment(node); a < problem.first_assignment(node + 1); ++a) {
+      Sum least;
+      for (; triple != problem.triples().end() && triple->a == a; ++triple) {
+        least.add(std::min(triple->cost, 0.0));
+        pacer.advance(1);
+      }
       const auto partners = problem.partners(a);
       const auto costs = problem.partner_costs(a);
       for (std::size_t k = partners.size(); k > 0 && partners[k - 1] > a;) {
         const Index first = problem.first_assignment(problem.node(partners[k - 1]));
         double best = 0.0;
         for (; k > 0 && partners[k - 1] >= first; --k) best = std::min(best, costs[k - 1]);
-        least[a].add(best);
+        least.add(best);
       }
-      least[a].add(problem.unary(a));
-      cheapest = std::min(cheapest, least[a].value());
+      least.add(problem.unary(a));
+      cheapest = std::min(cheapest, least.value());
+      pacer.advance(1 + partners.size());
     }
     bound.add(cheapest);
   }
@@ -84,7 +92,7 @@ double simple_bound(const Problem& problem) {
   for (Index label = 0; label < problem.n_labels(); ++label) {
     bound.add(std::min(problem.unused(label), 0.0));
   }
-  return bound.value() - 4 * std::numeric_limits<double>::epsilon() * bound.magnitude();
+  return bound.value() - (4 * std::numeric_limits<double>::epsilon() * bound.magnitude());
 }
 
 }  // namespace dualmatch

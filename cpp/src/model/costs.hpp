@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dualmatch/problem.hpp"
+#include "model/deadline.hpp"
 #include "model/sum.hpp"
 
 namespace dualmatch {
@@ -12,13 +13,12 @@ Sum score(const Problem& problem, const Matching& matching);
 struct CostSummary {
   double smallest = kInfinity;  // the least magnitude of a cost other than 0
   double largest = 0.0;         // the greatest magnitude of a finite cost
-  bool integral = true;         // whether every cost but the offset is a whole number
 };
 
-CostSummary summarize_costs(const Problem& problem);
+CostSummary summarize_costs(const Problem& problem, Deadline& deadline);
 
 // A bound for the price of one pass over the terms: each node takes its cheapest choice, with the
 // best that every later node could add to it.
-double simple_bound(const Problem& problem);
+double simple_bound(const Problem& problem, Deadline& deadline);
 
 }  // namespace dualmatch

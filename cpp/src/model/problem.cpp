@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "model/costs.hpp"
+#include "model/paced.hpp"
 #include "model/terms.hpp"
 #include "model/validate.hpp"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "model/paced.hpp"
 #include "model/states.hpp"
 #include "model/sum.hpp"
 #include "model/terms.hpp"
@@ -13,7 +14,7 @@ namespace {
 // Adds the terms that the taken assignments reduce to one open assignment to its unary cost, and
 // those that they complete to the constant.
 void fold_taken(const Problem& whole, const std::vector<Choice>& choices, std::vector<Sum>& unary,
-                Sum& constant) {
+                Sum& constant, Pacer& pacer) {
   for (Index a = 0; a < whole.n_assignments(); ++a) {
     unary[a].add(whole.unary(a));
     if (choices[a] != Choice::kTaken) continue;
@@ -27,6 +28,7 @@ void fold_taken(const Problem& whole, const std::vector<Choice>& choices, std::v
     }
   }
   for (const TripleTerm& term : whole.triples()) {
+    pacer.advance(1);
     int n_taken = 0;
     Index rest = kNoAssignment;
     for (const Index a : {term.a, term.b, term.c}) {
@@ -73,7 +75,8 @@ std::optional<Restriction> Restriction::make(const Problem& whole, std::vector<C
   Sum constant;
   constant.add(whole.offset());
   std::vector<Sum> sums(whole.n_assignments());
-  fold_taken(whole, choices, sums, constant);
+  Pacer pacer(deadline);
+  fold_taken(whole, choices, sums, constant, pacer);
   std::vector<double> unary(whole.n_assignments());
   std::vector<char> node_open(whole.n_nodes(), 0);
   std::vector<char> label_open(whole.n_labels(), 0);
@@ -97,7 +100,6 @@ std::optional<Restriction> Restriction::make(const Problem& whole, std::vector<C
   }
   if (constant.value() == kInfinity) return {};
   result.problem_.offset_ = constant.rounded_down();
-  Pacer pacer(deadline);
   result.keep_open(whole, choices, unary, pacer);
   return result;
 }
@@ -152,8 +154,8 @@ void Restriction::keep_pairs(const Problem& whole, const std::vector<Index>& num
     pacer.advance(whole.partners(a).size());
   }
   // Every entry is written and then kept or not, which spares a branch that cannot be predicted.
-  problem_.partners_.resize(size + 1);
-  problem_.partner_costs_.resize(size + 1);
+  grow(problem_.partners_, size + 1, pacer);
+  grow(problem_.partner_costs_, size + 1, pacer);
   size = 0;
   for (const Index a : assignments_) {
     const auto partners = whole.partners(a);
@@ -174,18 +176,24 @@ void Restriction::keep_triples(const Problem& whole, const std::vector<Index>& n
                                const std::vector<Choice>& choices, Pacer& pacer) {
   std::vector<PairTerm> pairs;
   for (const TripleTerm& term : whole.triples()) {
+    pacer.advance(1);
     const Index a = number[term.a];
     const Index b = number[term.b];
     const Index c = number[term.c];
     const auto taken = [&](Index end) { return choices[end] == Choice::kTaken; };
-    if (a >= 0 && b >= 0 && c >= 0) problem_.triples_.push_back({a, b, c, term.cost});
+    if (a >= 0 && b >= 0 && c >= 0) append(problem_.triples_, {a, b, c, term.cost}, pacer);
     if (a >= 0 && b >= 0 && taken(term.c)) pairs.push_back({a, b, term.cost});
     if (a >= 0 && c >= 0 && taken(term.b)) pairs.push_back({a, c, term.cost});
     if (b >= 0 && c >= 0 && taken(term.a)) pairs.push_back({b, c, term.cost});
   }
   if (pairs.empty()) return;
-  const std::vector<PairTerm> own = problem_.data().pairs;
-  pairs.insert(pairs.end(), own.begin(), own.end());
+  for (Index a = 0; a < problem_.n_assignments(); ++a) {
+    const auto partners = problem_.partners(a);
+    for (std::size_t k = 0; k < partners.size() && partners[k] < a; ++k) {
+      append(pairs, {partners[k], a, problem_.partner_costs(a)[k]}, pacer);
+    }
+    pacer.advance(partners.size());
+  }
   merge_pairs(pairs, assignments_.size(), pacer, Rounding::kDown);
   problem_.store_pairs(pairs, pacer);
 }

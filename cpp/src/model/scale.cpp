@@ -1,7 +1,6 @@
 #include "model/scale.hpp"
 
 #include <algorithm>
-
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -93,6 +92,7 @@ CostScale measure_costs(const Problem& problem, Deadline& deadline) {
   double lowest_pair = 0.0;
   for (Index state = 0; state < count_states(problem); ++state) {
     census.add(cost_of_state(problem, state), false);
+    pacer.advance(1);
   }
   for (Index a = 0; a < problem.n_assignments(); ++a) {
     const auto partners = problem.partners(a);

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <tuple>
 
+#include "model/paced.hpp"
 #include "model/sum.hpp"
 
 namespace dualmatch {

@@ -22,10 +22,11 @@ struct Clause {
 
 class BinaryProblem {
  public:
-  BinaryProblem(Index n_variables, const CostScale& scale)
-      : clauses_of_(n_variables), scale_(scale) {}
+  BinaryProblem(Index n_variables, const CostScale& scale, Deadline& deadline)
+      : clauses_of_(n_variables), scale_(scale), pacer_(deadline) {}
 
   void add(std::array<Index, 3> literals, double cost) {
+    pacer_.advance(1);
     if (cost == 0.0 || *std::min_element(literals.begin(), literals.end()) == kNever) return;
     if (*std::max_element(literals.begin(), literals.end()) == kAlways) return;
     for (const Index literal : literals) {
@@ -58,6 +59,7 @@ class BinaryProblem {
     for (const std::size_t k : clauses_of_[variable]) change -= paid(clauses_[k]);
     values_[variable] = values_[variable] == 0 ? 1 : 0;
     for (const std::size_t k : clauses_of_[variable]) change += paid(clauses_[k]);
+    pacer_.advance(2 * clauses_of_[variable].size());
     return change;
   }
 
@@ -102,6 +104,7 @@ class BinaryProblem {
   std::vector<std::vector<std::size_t>> clauses_of_;
   std::vector<char> values_;
   CostScale scale_;
+  Pacer pacer_;
 };
 
 // For each node where the matchings differ, the number of its path or cycle; else -1.
@@ -127,7 +130,7 @@ std::vector<Index> number_alternations(const Problem& problem, const Matching& f
 }  // namespace
 
 Matching fuse(const Problem& problem, const CostScale& scale, const Matching& first,
-              const Matching& second) {
+              const Matching& second, Deadline& deadline) {
   Index count = 0;
   const std::vector<Index> variable = number_alternations(problem, first, second, count);
   if (count == 0) return first;
@@ -141,12 +144,14 @@ Matching fuse(const Problem& problem, const CostScale& scale, const Matching& fi
     }
   }
 
-  BinaryProblem binary(count, scale);
+  Pacer pacer(deadline);
+  BinaryProblem binary(count, scale, deadline);
   for (const Index state : differing) {
     binary.add({literal[state], kAlways, kAlways}, cost_of_state(problem, state));
     if (state >= problem.n_assignments()) continue;
     binary.add({literal[state], kAlways, kAlways}, -problem.unused(problem.label(state)));
     const auto partners = problem.partners(state);
+    pacer.advance(partners.size());
     for (std::size_t k = 0; k < partners.size(); ++k) {
       const Index other = literal[partners[k]];
       if (other == kNever || (other != kAlways && partners[k] < state)) continue;

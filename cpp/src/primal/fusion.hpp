@@ -14,6 +14,6 @@ namespace dualmatch {
 // Both matchings use each label at most once. The result costs no more than either, up to rounding,
 // where a broken rule counts as a large cost.
 Matching fuse(const Problem& problem, const CostScale& scale, const Matching& first,
-              const Matching& second);
+              const Matching& second, Deadline& deadline);
 
 }  // namespace dualmatch

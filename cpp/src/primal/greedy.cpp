@@ -3,6 +3,7 @@
 #include <numeric>
 #include <utility>
 
+#include "model/paced.hpp"
 #include "model/states.hpp"
 
 namespace dualmatch {
@@ -54,7 +55,7 @@ Greedy::Greedy(const pair_coupled::Relaxation& relaxation, Deadline& deadline)
   };
   for_each_guess([&](Index vertex, const Guess&) { ++first_guess_[vertex]; });
   std::partial_sum(first_guess_.begin(), first_guess_.end(), first_guess_.begin());
-  guesses_.resize(first_guess_.back());
+  grow(guesses_, first_guess_.back(), pacer);
   for_each_guess(
       [&](Index vertex, const Guess& guess) { guesses_[--first_guess_[vertex]] = guess; });
 }

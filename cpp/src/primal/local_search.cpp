@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "model/paced.hpp"
 #include "model/states.hpp"
 
 namespace dualmatch {
@@ -18,9 +19,10 @@ LocalSearch::LocalSearch(const Problem& problem, const CostScale& scale, Deadlin
   first_triple_.assign(problem.n_assignments() + 1, 0);
   for (const TripleTerm& term : triples) {
     for (const Index a : {term.a, term.b, term.c}) ++first_triple_[a];
+    pacer_.advance(1);
   }
   std::partial_sum(first_triple_.begin(), first_triple_.end(), first_triple_.begin());
-  triples_.resize(3 * triples.size());
+  grow(triples_, 3 * triples.size(), pacer_);
   for_each_paced(0, triples.size(), pacer_, [&](std::size_t k) {
     for (const Index a : {triples[k].a, triples[k].b, triples[k].c}) {
       triples_[--first_triple_[a]] = static_cast<Index>(k);

@@ -21,7 +21,7 @@ void PrimalSearch::improve(const Matching& candidate, Incumbent& incumbent) {
   // Local search may trade a rule for a reward that is far above the other costs.
   if (!incumbent.matching()) incumbent.offer(candidate);
   if (!before) return;
-  const Matching fused = fuse(*problem_, scale_, *before, descended);
+  const Matching fused = fuse(*problem_, scale_, *before, descended, *deadline_);
   work_ += 2.0 * static_cast<double>(problem_->triples().size());
   if (fused != *before && fused != descended) incumbent.offer(local_search_.descend(fused));
 }

@@ -167,7 +167,7 @@ class Decomposition {
 void solve_dd(const Problem& problem, Run& run) {
   Decomposition decomposition(problem, run.deadline());
   // Each step aims this far above the best bound: further after a success, less far otherwise.
-  double reach = summarize_costs(problem).largest;
+  double reach = summarize_costs(problem, run.deadline()).largest;
   double best = -kInfinity;
   double bound = 0.0;
   do {

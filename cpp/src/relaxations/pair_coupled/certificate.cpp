@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "model/paced.hpp"
 #include "model/states.hpp"
 #include "model/sum.hpp"
 
@@ -38,16 +39,16 @@ std::vector<Favourite> find_favourites(const Problem& problem, const std::vector
 Certificate::Certificate(const Program& program)
     : program_(&program),
       linear_(*program.problem),
-      reduced_term_(program.n_terms()),
-      charge_(program.n_rows()),
       reduced_state_(count_states(*program.problem)),
       lagrangian_state_(reduced_state_.size()) {}
 
 void Certificate::update(const Point& point, Deadline& deadline) {
   const Problem& problem = *program_->problem;
   Pacer pacer(deadline);
+  grow(reduced_term_, program_->n_terms(), pacer);
+  grow(charge_, program_->n_rows(), pacer);
   charge_rows(point, pacer);
-  charge_states(point);
+  charge_states(point, pacer);
   // The solver's prices lie deeper inside the optimal set than a search's would, and prune more.
   linear_.start_from(point.price.data() + problem.n_nodes());
   double* const costs = reduced_state_.data();
@@ -71,10 +72,10 @@ void Certificate::update(const Point& point, Deadline& deadline) {
 void Certificate::charge_rows(const Point& point, Pacer& pacer) {
   const Program& program = *program_;
   const double* const multiplier = point.multiplier.data();
-  for (Index row = 0; row < program.n_rows(); ++row) {
-    const double slack = program.is_label_row(row) ? 0.0 : multiplier[row];
+  for_each_paced(0, charge_.size(), pacer, [&](std::size_t row) {
+    const double slack = program.is_label_row(static_cast<Index>(row)) ? 0.0 : multiplier[row];
     charge_[row] = program.row_is_equality[row] != 0 ? kInfinity : slack;
-  }
+  });
   const auto reduce = [&](std::size_t term) {
     const auto [p, q, r, s] = program.term_rows[term];
     return reduced_term_[term] = program.term_cost[term] + ((multiplier[p] + multiplier[q]) +
@@ -90,7 +91,7 @@ void Certificate::charge_rows(const Point& point, Pacer& pacer) {
   });
 }
 
-void Certificate::charge_states(const Point& point) {
+void Certificate::charge_states(const Point& point, Pacer& pacer) {
   const Program& program = *program_;
   const Problem& problem = *program.problem;
   // A reduced term cost is off by at most 2 epsilon times its size and its multipliers'; a sum of
@@ -104,6 +105,7 @@ void Certificate::charge_states(const Point& point) {
   std::vector<Total> totals(reduced_state_.size());
   for (Index row = 1; row < program.n_rows();) {
     const Index state = program.row_state[row];
+    const Index first = row;
     Total total = totals[state];
     for (; row < program.n_rows() && program.row_state[row] == state; ++row) {
       total.value += charge_[row] - point.multiplier[row];
@@ -112,6 +114,7 @@ void Certificate::charge_states(const Point& point) {
       total.multipliers += point.multiplier[row];
     }
     totals[state] = total;
+    pacer.advance(row - first);
   }
   for (Index state = 0; state < count_states(problem); ++state) {
     const auto [value, size, count, multipliers] = totals[state];
@@ -135,9 +138,10 @@ std::vector<double> Certificate::state_bounds(const Point& point, Deadline& dead
   std::vector<char> is_favourite(reduced_state_.size(), 0);
   for (const Favourite& favourite : favourites) is_favourite[favourite.state] = 1;
 
-  std::vector<double> through_term(program.n_pair_rows, kInfinity);
-  std::vector<char> has_favourite(program.n_pair_rows, 0);
   Pacer pacer(deadline);
+  std::vector<double> through_term;
+  grow(through_term, program.n_pair_rows, pacer, kInfinity);
+  std::vector<char> has_favourite(program.n_pair_rows, 0);
   for_each_paced(0, program.n_pair_terms, pacer, [&](std::size_t term) {
     const Index p = program.term_rows[term][0];
     const Index q = program.term_rows[term][1];
@@ -151,6 +155,7 @@ std::vector<double> Certificate::state_bounds(const Point& point, Deadline& dead
   std::vector<double> bounds = reduced_state_;
   for (Index row = 1; row < program.n_pair_rows; ++row) {
     if (program.is_label_row(row)) continue;
+    pacer.advance(1);
     double extra = through_term[row];
     if (program.row_is_equality[row] == 0) {
       const double other =

@@ -43,7 +43,7 @@ class Certificate {
 
  private:
   void charge_rows(const Point& point, Pacer& pacer);
-  void charge_states(const Point& point);
+  void charge_states(const Point& point, Pacer& pacer);
 
   const Program* program_;
   LinearAssignment linear_;

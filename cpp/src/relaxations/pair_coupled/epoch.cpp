@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "model/paced.hpp"
 #include "model/states.hpp"
 
 namespace dualmatch::pair_coupled {
@@ -19,6 +20,20 @@ constexpr double kStateInertia = 5;
 
 // A node's or a label's constraint counts for this share of a state's rows.
 constexpr double kPriceShare = 0.3;
+
+// A kernel handles this many blocks between two looks at the deadline.
+constexpr std::size_t kTermBlocksAtOnce = 16384;
+constexpr std::size_t kStateBlocksAtOnce = 512;
+
+template <class Kernel>
+void in_stretches(std::size_t begin, std::size_t end, std::size_t length, Deadline& deadline,
+                  const Kernel& kernel) {
+  for (; end - begin > length; begin += length) {
+    kernel(begin, begin + length);
+    deadline.check();
+  }
+  kernel(begin, end);
+}
 
 std::size_t padded(std::size_t count) { return (count + kLanes - 1) / kLanes * kLanes; }
 
@@ -57,7 +72,7 @@ void Epoch::choose_terms(const Point& point, const Certificate& certificate, dou
   }
 
   const std::vector<double>& costs = certificate.reduced_term_costs();
-  terms_.resize(program.n_terms() + 1);
+  grow(terms_, program.n_terms() + 1, pacer);
   std::size_t count = 0;
   for_each_paced(0, program.n_terms(), pacer, [&](std::size_t term) {
     terms_[count] = static_cast<std::uint32_t>(term);
@@ -66,8 +81,8 @@ void Epoch::choose_terms(const Point& point, const Certificate& certificate, dou
   });
   terms_.resize(count);
 
-  row_use_.assign(program.n_rows(), {});
-  term_step_.assign(padded(count), 0.0F);
+  assign_zeros(row_use_, program.n_rows(), pacer);
+  assign_zeros(term_step_, padded(count), pacer);
   for_each_paced(0, count, pacer, [&](std::size_t k) {
     const Program::TermRows& rows = program.term_rows[terms_[k]];
     const float own = mobility(point.y[terms_[k]], costs[terms_[k]] * scale, kTermInertia) *
@@ -79,7 +94,7 @@ void Epoch::choose_terms(const Point& point, const Certificate& certificate, dou
   });
 
   // A label row with a single term and no multiplier adds nothing to that term's node row.
-  rows_.resize(program.n_rows());
+  grow(rows_, program.n_rows(), pacer);
   count = 0;
   row_use_[Program::kNoRow] = {};
   for_each_paced(1, rows_.size(), pacer, [&](std::size_t row) {
@@ -90,7 +105,8 @@ void Epoch::choose_terms(const Point& point, const Certificate& certificate, dou
   });
   rows_.resize(count);
   rows_of_state_.assign(point.x.size(), 0);
-  for (const Index row : rows_) ++rows_of_state_[program.row_state[row]];
+  for_each_paced(0, count, pacer,
+                 [&](std::size_t k) { ++rows_of_state_[program.row_state[rows_[k]]]; });
 }
 
 void Epoch::lay_out_states(const Point& point, const Certificate& certificate) {
@@ -151,7 +167,9 @@ void Epoch::lay_out_rows(const Point& point, Pacer& pacer) {
   for (std::size_t k = 0; k < states_.size(); ++k) {
     next_slot[states_[k]] = first_row_[k / kLanes] + static_cast<Index>(k % kLanes);
   }
-  for (auto* array : {&row_step_, &lowest_, &multiplier_}) array->assign(first_row_.back(), 0.0F);
+  for (auto* array : {&row_step_, &lowest_, &multiplier_}) {
+    assign_zeros(*array, first_row_.back(), pacer);
+  }
   const double scale = 1.0 / weight_;
   for_each_paced(0, rows_.size(), pacer, [&](std::size_t k) {
     const Index row = rows_[k];
@@ -165,8 +183,10 @@ void Epoch::lay_out_rows(const Point& point, Pacer& pacer) {
 }
 
 void Epoch::lay_out_terms(const Point& point, const Certificate& certificate, Pacer& pacer) {
-  term_rows_.assign(4 * term_step_.size(), 0);
-  for (auto* array : {&term_cost_, &y_}) array->assign(term_step_.size(), 0.0F);
+  assign_zeros(term_rows_, 4 * term_step_.size(), pacer);
+  for (auto* array : {&term_cost_, &term_anchor_, &y_}) {
+    assign_zeros(*array, term_step_.size(), pacer);
+  }
   const double scale = 1.0 / weight_;
   for_each_paced(0, terms_.size(), pacer, [&](std::size_t k) {
     const auto lane = static_cast<Index>(k % kLanes);
@@ -179,16 +199,16 @@ void Epoch::lay_out_terms(const Point& point, const Certificate& certificate, Pa
     }
     term_cost_[k] = narrow(certificate.reduced_term_costs()[terms_[k]] * scale);
     term_step_[k] /= static_cast<float>(n_rows);
-    y_[k] = point.y[terms_[k]];
+    term_anchor_[k] = y_[k] = point.y[terms_[k]];
   });
-  term_anchor_ = y_;
 }
 
 void Epoch::iterate(int iterations, Team& team) {
   constexpr std::size_t kTermsForThread = 10'000;
   const std::size_t shares = std::clamp<std::size_t>(y_.size() / kTermsForThread, 1, team.size());
+  Pacer pacer(team.deadline());
   loads_.resize(shares);
-  for (std::vector<float>& load : loads_) load.assign(multiplier_.size(), 0.0F);
+  for (std::vector<float>& load : loads_) assign_zeros(load, multiplier_.size(), pacer);
   const primal_dual::Terms terms{term_rows_.data(), term_cost_.data(), term_step_.data(),
                                  term_anchor_.data(), y_.data()};
   const primal_dual::States states{
@@ -201,8 +221,11 @@ void Epoch::iterate(int iterations, Team& team) {
     return lanes / kLanes * share / shares;
   };
   const std::function<void(std::size_t)> move_terms = [&](std::size_t share) {
-    kernels_.move_terms(terms, cut(y_.size(), share), cut(y_.size(), share + 1), rows.multiplier,
-                        mix, loads_[share].data());
+    in_stretches(cut(y_.size(), share), cut(y_.size(), share + 1), kTermBlocksAtOnce,
+                 team.deadline(), [&](std::size_t first, std::size_t last) {
+                   kernels_.move_terms(terms, first, last, rows.multiplier, mix,
+                                       loads_[share].data());
+                 });
   };
   const std::function<void(std::size_t)> move_states = [&](std::size_t share) {
     const std::size_t first = cut(x_.size(), share);
@@ -214,9 +237,11 @@ void Epoch::iterate(int iterations, Team& team) {
         load[row] += std::exchange(other[row], 0.0F);
       }
     }
-    kernels_.move_states(states, rows, first, last, price_.data(), mix, load);
+    in_stretches(first, last, kStateBlocksAtOnce, team.deadline(),
+                 [&](std::size_t begin, std::size_t end) {
+                   kernels_.move_states(states, rows, begin, end, price_.data(), mix, load);
+                 });
   };
-  Pacer pacer(team.deadline());
   for (int k = 1; k <= iterations; ++k) {
     // The last step is a plain one, and so ends within the bounds.
     const float pull = 1.0F / static_cast<float>(k + 1);
@@ -240,12 +265,13 @@ void Epoch::move_prices(primal_dual::Mix mix) {
   }
 }
 
-Movement Epoch::end(Point& point) const {
+Movement Epoch::end(Point& point, Deadline& deadline) const {
+  Pacer pacer(deadline);
   double primal = 0.0;
-  for (std::size_t k = 0; k < terms_.size(); ++k) {
+  for_each_paced(0, terms_.size(), pacer, [&](std::size_t k) {
     point.y[terms_[k]] = y_[k];
     primal += (y_[k] - term_anchor_[k]) * (y_[k] - term_anchor_[k]) / term_step_[k];
-  }
+  });
   for (std::size_t k = 0; k < states_.size(); ++k) {
     point.x[states_[k]] = x_[k];
     primal += squared(x_[k] - state_anchor_[k]) / state_step_[k];
@@ -253,7 +279,8 @@ Movement Epoch::end(Point& point) const {
   double dual = 0.0;
   double in_use = 0.0;
   double use = 1e-9;
-  for (const Index row : rows_) {
+  for_each_paced(0, rows_.size(), pacer, [&](std::size_t k) {
+    const Index row = rows_[k];
     const Index slot = row_use_[row].slot;
     const float change = multiplier_[slot];
     const double moved = point.multiplier[row] + (weight_ * change);
@@ -263,7 +290,7 @@ Movement Epoch::end(Point& point) const {
     dual += change * change / row_step_[slot];
     in_use += point.x[program_->row_state[row]] * change * change;
     use += point.x[program_->row_state[row]];
-  }
+  });
   for (std::size_t k = 0; k < point.price.size(); ++k) {
     point.price[k] += weight_ * price_[k];
     if (price_step_[k] > 0.0F) dual += squared(price_[k]) / price_step_[k];

@@ -36,7 +36,7 @@ class Epoch {
   void iterate(int iterations, Team& team);
 
   // Moves the point that the epoch began with.
-  Movement end(Point& point) const;
+  Movement end(Point& point, Deadline& deadline) const;
 
   // Those that take part; every other y is 0.
   const std::vector<std::uint32_t>& terms() const { return terms_; }

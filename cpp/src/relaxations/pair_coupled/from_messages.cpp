@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "model/paced.hpp"
 #include "model/states.hpp"
 
 namespace dualmatch::pair_coupled {
@@ -35,7 +36,7 @@ WarmStart start_from_messages(const Problem& problem, std::vector<Edge> edges,
   }
 
   WarmStart start;
-  start.multipliers.resize(size);
+  grow(start.multipliers, size, pacer);
   const auto note = [&](Index node, Index other, const std::vector<double>& moved) {
     auto message = moved.begin();
     for_each_state(problem, node, [&](Index state) {

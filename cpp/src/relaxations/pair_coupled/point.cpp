@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "model/paced.hpp"
 #include "model/states.hpp"
 
 namespace dualmatch::pair_coupled {
@@ -167,21 +168,22 @@ WarmStart renumber(const WarmStart& start, const Renumbering& map, Deadline& dea
     if (edge.first >= 0 && edge.second >= 0) result.full_edges.push_back(edge);
   }
   for (const auto& [state, key, value] : start.multipliers) {
+    pacer.advance(4);
     const Index vertex = map.vertex[key.first >= 0 ? key.first : map.n_nodes_before + key.second];
     if (map.state[state] < 0 || vertex < 0) continue;
     const RowKey new_key =
         key.first >= 0 ? RowKey(vertex, -1) : RowKey(-1, vertex - map.n_nodes_after);
-    result.multipliers.push_back({map.state[state], new_key, value});
-    pacer.advance(4);
+    append(result.multipliers, {map.state[state], new_key, value}, pacer);
   }
   for (const auto& [state, key, value] : start.triple_multipliers) {
     const Multiplier m{map.state[state], {map.vertex[key.first], map.vertex[key.second]}, value};
     if (m.state >= 0 && m.key.first >= 0 && m.key.second >= 0)
-      result.triple_multipliers.push_back(m);
+      append(result.triple_multipliers, m, pacer);
+    pacer.advance(4);
   }
   for (const auto& [lower, upper, y] : start.shares) {
     const WarmStart::PairShare share{map.state[lower], map.state[upper], y};
-    if (share.lower >= 0 && share.upper >= 0) result.shares.push_back(share);
+    if (share.lower >= 0 && share.upper >= 0) append(result.shares, share, pacer);
     pacer.advance(4);
   }
   return result;
@@ -200,14 +202,15 @@ WarmStart save(const Program& program, const Point& point, Deadline& deadline) {
   WarmStart start{program.full_edges, {}, {}, {}, point.x, point.price, {}, true};
   for (Index row = 1; row < program.n_rows(); ++row) {
     if (point.multiplier[row] == 0.0) continue;
-    (row < program.n_pair_rows ? start.multipliers : start.triple_multipliers)
-        .push_back({program.row_state[row], program.row_key[row], point.multiplier[row]});
+    append(row < program.n_pair_rows ? start.multipliers : start.triple_multipliers,
+           {program.row_state[row], program.row_key[row], point.multiplier[row]}, pacer);
     pacer.advance(4);
   }
   for (std::size_t term = 0; term < program.n_pair_terms; ++term) {
     if (point.y[term] == 0.0F) continue;
     const Program::TermRows& rows = program.term_rows[term];
-    start.shares.push_back({program.row_state[rows[0]], program.row_state[rows[1]], point.y[term]});
+    append(start.shares, {program.row_state[rows[0]], program.row_state[rows[1]], point.y[term]},
+           pacer);
     pacer.advance(4);
   }
   return start;
@@ -215,12 +218,13 @@ WarmStart save(const Program& program, const Point& point, Deadline& deadline) {
 
 Point load(const Program& program, const WarmStart& start, Deadline& deadline) {
   const Problem& problem = *program.problem;
-  Point point{start.x, std::vector<float>(program.n_terms(), 0.0F),
-              std::vector<double>(program.n_rows(), 0.0), start.price};
+  Pacer pacer(deadline);
+  Point point{start.x, {}, {}, start.price};
+  grow(point.y, program.n_terms(), pacer);
+  grow(point.multiplier, program.n_rows(), pacer);
   point.x.resize(count_states(problem));
   point.price.resize(problem.n_nodes() + problem.n_labels());
   if (start.empty()) return point;
-  Pacer pacer(deadline);
   load_pair_rows(program, start, point, pacer);
   load_triple_rows(program, start, point, pacer);
   load_shares(program, start, point, pacer);

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "model/memory.hpp"
+#include "model/paced.hpp"
 #include "model/states.hpp"
 
 namespace dualmatch::pair_coupled {
@@ -21,13 +22,13 @@ double count_node_states(const Problem& problem, Index node) {
          (problem.unassigned(node) < kInfinity ? 1 : 0);
 }
 
-Index add_row(Program& program, Index state, RowKey key, bool is_equality) {
+Index add_row(Program& program, Index state, RowKey key, bool is_equality, Pacer& pacer) {
   if (program.n_rows() == std::numeric_limits<Index>::max()) {
     throw LimitError("the relaxation of method 'auto' would have more than 2^31 rows");
   }
-  program.row_state.push_back(state);
-  program.row_key.push_back(key);
-  program.row_is_equality.push_back(is_equality ? 1 : 0);
+  append(program.row_state, state, pacer);
+  append(program.row_key, key, pacer);
+  append(program.row_is_equality, is_equality ? 1 : 0, pacer);
   return program.n_rows() - 1;
 }
 
@@ -35,9 +36,10 @@ Index add_row(Program& program, Index state, RowKey key, bool is_equality) {
 // a state meets its terms in the order in which their other states are visited.
 class PairBuilder {
  public:
-  explicit PairBuilder(Program& program)
+  PairBuilder(Program& program, Pacer& pacer)
       : program_(&program),
         problem_(program.problem),
+        pacer_(&pacer),
         full_neighbours_(problem_->n_nodes()),
         next_term_(count_states(*problem_)),
         label_terms_(problem_->n_labels() + 1, 0),
@@ -48,19 +50,19 @@ class PairBuilder {
     }
   }
 
-  void add_state(Index node, Index state, Pacer& pacer) {
+  void add_state(Index node, Index state) {
     list_terms(node, state);
     next_term_[state] = program_->n_terms();
     label_terms_[0] = 0;
     for (const Entry& entry : entries_) {
       Index& label_row = label_row_[entry.label + 1];
       if (program_->has_label_rows && label_terms_[entry.label + 1] > 1) {
-        label_row = add_row(*program_, state, {-1, entry.label}, false);
+        label_row = add_row(*program_, state, {-1, entry.label}, false, *pacer_);
         label_terms_[entry.label + 1] = 0;
       }
       if (entry.node > node) {
-        program_->term_rows.push_back({entry.node_row, 0, label_row, 0});
-        program_->term_cost.push_back(entry.cost);
+        append(program_->term_rows, {entry.node_row, 0, label_row, 0}, *pacer_);
+        append(program_->term_cost, entry.cost, *pacer_);
       } else {
         Program::TermRows& rows = program_->term_rows[next_term_[entry.state]++];
         rows[1] = entry.node_row;
@@ -71,7 +73,7 @@ class PairBuilder {
       label_terms_[entry.label + 1] = 0;
       label_row_[entry.label + 1] = Program::kNoRow;
     }
-    pacer.advance(4 * (entries_.size() + 1));
+    pacer_->advance(4 * (entries_.size() + 1));
   }
 
  private:
@@ -96,14 +98,14 @@ class PairBuilder {
       for (Index last = -1; k < partners.size() && partners[k] < end; ++k) {
         if (costs[k] > 0.0) continue;
         const Index other = problem_->node(partners[k]);
-        if (other != last) row = add_row(*program_, state, {other, -1}, false);
+        if (other != last) row = add_row(*program_, state, {other, -1}, false, *pacer_);
         last = other;
         list({partners[k], other, problem_->label(partners[k]), row, costs[k]});
       }
     };
     for (const Index other : full_neighbours_[node]) {
       list_sparse_before(problem_->first_assignment(other));
-      const Index row = add_row(*program_, state, {other, -1}, true);
+      const Index row = add_row(*program_, state, {other, -1}, true, *pacer_);
       for_each_state(*problem_, other, [&](Index b) {
         const double cost = k < partners.size() && partners[k] == b ? costs[k++] : 0.0;
         const Index label = label_of_state(*problem_, b);
@@ -122,6 +124,7 @@ class PairBuilder {
 
   Program* program_;
   const Problem* problem_;
+  Pacer* pacer_;
   std::vector<std::vector<Index>> full_neighbours_;
   std::vector<std::size_t> next_term_;  // a state's first term that lacks its upper node's rows
   std::vector<Entry> entries_;
@@ -132,13 +135,14 @@ class PairBuilder {
 // Adds the triple terms and their rows, one triangle of nodes at a time.
 class TripleBuilder {
  public:
-  explicit TripleBuilder(Program& program)
+  TripleBuilder(Program& program, Pacer& pacer)
       : program_(&program),
         problem_(program.problem),
+        pacer_(&pacer),
         row_of_(count_states(*problem_), Program::kNoRow),
         budget_(kFreeCells + (kCellsPerTerm * static_cast<double>(problem_->triples().size()))) {}
 
-  void add_all(Pacer& pacer) {
+  void add_all() {
     std::vector<TripleTerm> terms;
     const std::vector<TripleTerm>& all = problem_->triples();
     // The terms are already in order of their first node.
@@ -146,13 +150,15 @@ class TripleBuilder {
       const auto same_first = [&](const TripleTerm& t) { return nodes(t)[0] == nodes(*next)[0]; };
       terms.assign(next, std::partition_point(next, all.end(), same_first));
       next += static_cast<std::ptrdiff_t>(terms.size());
-      std::stable_sort(terms.begin(), terms.end(),
-                       [&](const auto& s, const auto& t) { return nodes(s) < nodes(t); });
+      std::stable_sort(terms.begin(), terms.end(), [&](const auto& s, const auto& t) {
+        pacer_->advance(1);
+        return nodes(s) < nodes(t);
+      });
       for (std::size_t begin = 0, end = 0; begin < terms.size(); begin = end) {
         while (end < terms.size() && nodes(terms[end]) == nodes(terms[begin])) ++end;
         const std::size_t before = program_->n_terms();
         add_triangle({terms.data() + begin, end - begin});
-        pacer.advance(8 * (program_->n_terms() - before + end - begin));
+        pacer_->advance(8 * (program_->n_terms() - before + end - begin));
       }
     }
   }
@@ -209,21 +215,23 @@ class TripleBuilder {
   }
 
   void add_term(const TripleTerm& term) {
-    program_->term_rows.push_back(
-        {row(term.a, 0, false), row(term.b, 1, false), row(term.c, 2, false), Program::kNoRow});
-    program_->term_cost.push_back(term.cost);
+    append(program_->term_rows,
+           {row(term.a, 0, false), row(term.b, 1, false), row(term.c, 2, false), Program::kNoRow},
+           *pacer_);
+    append(program_->term_cost, term.cost, *pacer_);
   }
 
   Index row(Index state, int side, bool is_equality) {
     if (row_of_[state] == Program::kNoRow) {
       const RowKey others(triangle_[side == 0 ? 1 : 0], triangle_[side == 2 ? 1 : 2]);
-      row_of_[state] = add_row(*program_, state, others, is_equality);
+      row_of_[state] = add_row(*program_, state, others, is_equality, *pacer_);
     }
     return row_of_[state];
   }
 
   Program* program_;
   const Problem* problem_;
+  Pacer* pacer_;
   std::vector<Index> row_of_;  // each state's row in the current triangle
   double budget_;
   Triangle triangle_{};
@@ -289,14 +297,14 @@ Program::Program(const Problem& source, const std::vector<Edge>& keep_full, bool
   term_rows.reserve(static_cast<std::size_t>(size));
   term_cost.reserve(static_cast<std::size_t>(size));
 
-  add_row(*this, count_states(source), {-1, -1}, false);
-  PairBuilder pairs(*this);
+  add_row(*this, count_states(source), {-1, -1}, false, pacer);
+  PairBuilder pairs(*this, pacer);
   for (Index node = 0; node < source.n_nodes(); ++node) {
-    for_each_state(source, node, [&](Index state) { pairs.add_state(node, state, pacer); });
+    for_each_state(source, node, [&](Index state) { pairs.add_state(node, state); });
   }
   n_pair_terms = n_terms();
   n_pair_rows = n_rows();
-  if (!source.triples().empty()) TripleBuilder(*this).add_all(pacer);
+  if (!source.triples().empty()) TripleBuilder(*this, pacer).add_all();
 }
 
 }  // namespace dualmatch::pair_coupled

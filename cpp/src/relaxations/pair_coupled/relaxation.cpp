@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace dualmatch::pair_coupled {
 namespace {
@@ -38,6 +39,14 @@ void take_prices(const Problem& problem, const LinearAssignment& linear, Point& 
   }
 }
 
+void take_matching(const Problem& problem, const LinearAssignment& linear, Point& point) {
+  std::fill(point.x.begin(), point.x.end(), 0.0F);
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    const Index a = linear.assignment_of_node(node);
+    if (a != kNoAssignment) point.x[a] = 1.0F;
+  }
+}
+
 // The mean magnitude of the pair terms that a matching pays; infinite where it pays none.
 double mean_pair_cost(const Problem& problem, const LinearAssignment& linear) {
   double sum = 0.0;
@@ -68,6 +77,9 @@ Relaxation::Relaxation(const Problem& problem, const WarmStart& start, const Cos
       work_(kBuildOverhead *
             static_cast<double>(program_.n_terms() + program_.n_rows() + point_.x.size())) {
   certificate_.update(point_, deadline);
+  if (program_.n_terms() == 0 && certificate_.bound() < kInfinity) {
+    take_matching(problem, certificate_.linear(), point_);
+  }
   is_warm_ = pace_.weight > 0.0;
   if (is_warm_) {
     pace_.width = std::max(pace_.width, kFirstWidth * pace_.weight);
@@ -100,11 +112,14 @@ void Relaxation::start_cold(Deadline& deadline) {
 }
 
 void Relaxation::advance(Team& team) {
+  if (program_.n_terms() == 0) return;  // the first certificate is exact
+  // The epoch multiplies by its inverse, which must be finite.
+  pace_.weight = std::max(pace_.weight, std::numeric_limits<double>::min());
   const int length = std::clamp(static_cast<int>(iterations_ * kEpochShare / (1 - kEpochShare)),
                                 is_warm_ ? kShortestWarmEpoch : kShortestEpoch, kLongestEpoch);
   epoch_.begin(point_, certificate_, pace_.weight, pace_.width, team.deadline());
   epoch_.iterate(length, team);
-  const Movement movement = epoch_.end(point_);
+  const Movement movement = epoch_.end(point_, team.deadline());
   certificate_.update(point_, team.deadline());
   iterations_ += length;
   work_ += ((length + kEpochOverhead) * static_cast<double>(epoch_.size())) +
