@@ -136,12 +136,10 @@ def ctrl_c(after):
         signal.raise_signal(signal.SIGINT)
 
     timer = threading.Timer(after, interrupt)
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         timer.start()
         with pytest.raises(KeyboardInterrupt):
             yield
     finally:
         timer.cancel()
-        signal.signal(signal.SIGINT, handler)
     assert time.process_time() - sent[0] < 0.2
