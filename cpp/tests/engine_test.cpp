@@ -1,4 +1,4 @@
-// The public engine, with a factor type of the test's own.
+// The engine, with a factor type of the test's own.
 #include "dualmatch/engine.hpp"
 
 #include <doctest/doctest.h>
@@ -35,9 +35,15 @@ struct FullTable {
   }
 };
 
+using detail::Weights;
+using Sweeper = detail::Sweeper<FullTable>;
+
+void unobserved(Index /*node*/, detail::Direction /*direction*/) {}
+
+template <class Graph>
 class Model {
  public:
-  Model(Index n_nodes, Random& random) : random_(&random) {
+  Model(Index n_nodes, Random& random) : n_nodes_(n_nodes), random_(&random) {
     for (Index node = 0; node < n_nodes; ++node) {
       terms_.push_back({{node}, table(1)});
       engine.add_node(terms_.back().table.costs);
@@ -61,7 +67,7 @@ class Model {
 
   double optimum() const {
     double least = kInfinity;
-    std::vector<Index> states(engine.n_nodes());
+    std::vector<Index> states(n_nodes_);
     for (Index choice = 0; choice < n_choices(states.size()); ++choice) {
       for (std::size_t node = 0; node < states.size(); ++node) states[node] = digit(choice, node);
       least = std::min(least, cost(states));
@@ -69,7 +75,7 @@ class Model {
     return least;
   }
 
-  Engine<FullTable> engine;
+  Graph engine;
 
  private:
   struct Term {
@@ -86,6 +92,7 @@ class Model {
     return made;
   }
 
+  Index n_nodes_;
   Random* random_;
   std::vector<Term> terms_;
 };
@@ -93,7 +100,7 @@ class Model {
 TEST_CASE("the engine is exact on a chain after one iteration") {
   Random random(1);
   for (int trial = 0; trial < 100; ++trial) {
-    Model model(5, random);
+    Model<Engine<FullTable>> model(5, random);
     for (Index node = 1; node < 5; ++node) model.add({node - 1, node});
     const double optimum = model.optimum();
     const double bound = model.engine.iterate();
@@ -107,7 +114,7 @@ TEST_CASE("as factors of any order are added, the bound rises and stays valid") 
   Random random(2);
   for (int trial = 0; trial < 100; ++trial) {
     CAPTURE(trial);
-    Model model(5, random);
+    Model<Sweeper> model(5, random);
     if (trial % 2 == 0) model.engine.set_damping(0.5);
     std::vector<Index> nodes(5);
     std::iota(nodes.begin(), nodes.end(), 0);
@@ -118,7 +125,7 @@ TEST_CASE("as factors of any order are added, the bound rises and stays valid") 
       double last = -kInfinity;
       for (int iteration = 0; iteration < 5; ++iteration) {
         const double bound = model.engine.iterate(
-            [](Index, Direction) {}, random.below(2) == 0 ? Weights::kEven : Weights::kSrmp);
+            unobserved, random.below(2) == 0 ? Weights::kEven : Weights::kSrmp);
         REQUIRE(bound <= optimum);
         REQUIRE(bound >= last - 1e-11);
         last = bound;
@@ -128,13 +135,13 @@ TEST_CASE("as factors of any order are added, the bound rises and stays valid") 
 }
 
 TEST_CASE("a disconnected factor gives back what it was sent") {
-  Engine<FullTable> engine;
+  Sweeper engine;
   engine.add_node({0, 1, 2});
   engine.add_node({3, 5, 4});
   const Index factor = engine.add_factor(FullTable{{7, 7, 7, 7, 7, 7, 7, 7, 1}}, {0, 1});
-  CHECK(engine.iterate() == doctest::Approx(7));
+  CHECK(engine.iterate(unobserved) == doctest::Approx(7));
   engine.disconnect(factor);
-  CHECK(engine.iterate() == doctest::Approx(3));
+  CHECK(engine.iterate(unobserved) == doctest::Approx(3));
   CHECK(Engine<FullTable>().iterate() == 0.0);
 }
 
@@ -146,7 +153,9 @@ TEST_CASE("the engine refuses a malformed graph") {
   CHECK_THROWS_WITH_AS(engine.add_node({0, NAN}), doctest::Contains("costs[1]"), InputError);
   CHECK_THROWS_WITH_AS(engine.add_factor(FullTable{}, {0, 1}),
                        "node 1 is not in the factor graph, which has 1", InputError);
-  CHECK_THROWS_WITH_AS(engine.set_damping(0.0), "damping is 0; it must be above 0 and at most 1",
+  CHECK_THROWS_WITH_AS(Sweeper().set_damping(0.0), "damping is 0; it must be above 0 and at most 1",
+                       InputError);
+  CHECK_THROWS_WITH_AS(engine.add_factor(FullTable{}, {}), "a factor needs at least one node",
                        InputError);
   engine.add_factor(FullTable{}, {0, 0});
   CHECK_THROWS_WITH_AS(engine.iterate(), "a factor has two ports on node 0", InputError);

@@ -1,114 +1,43 @@
-// Dual ascent on a factor graph: Procedure 1 and Algorithm 2 of Swoboda et al., "A Study of
-// Lagrangean Decompositions and Dual Ascent Solvers for Graph Matching" (CVPR 2017), with the
-// weights of Kolmogorov's SRMP. An iteration costs two min-marginals for each pairwise factor.
-//
-// A factor type is a class with the member
-//
-//   void min_marginal(Ports ports, Index target) const;
-//
-// For each state s of ports[target], it writes to ports[target].costs[s] the least value, over the
-// factor's configurations with that state, of the factor's own cost plus the other ports' costs.
-// kInfinity forbids. The bound allows for the rounding errors of such a sum.
+// Dual ascent over factor types of your own, which factor.hpp describes. It is the message passing
+// of the paper's methods, and an iteration costs two min-marginals for each pairwise factor.
 #pragma once
 
 #include <algorithm>
-#include <cstddef>
-#include <tuple>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "dualmatch/factor_graph.hpp"
+#include "dualmatch/detail/sweeper.hpp"
+#include "dualmatch/factor.hpp"
 
 namespace dualmatch {
 
-// The base of a factor type that is too large to be asked node by node. It takes a turn of its own
-// in each sweep, after the nodes that were added before it, and has the member
-//
-//   double send(Ports ports, Direction direction);
-//
-// which sends a message by subtracting it from the costs of ports that the sweep has yet to visit.
-// It returns a lower bound on what it then holds; only that of a backward sweep is used.
-struct ScheduledFactor {};
-
+// Chooses a state for each node, at the least sum of the nodes' and the factors' costs. The graph
+// may grow between iterations, and keeps its messages. A malformed one throws InputError.
 template <class... Factors>
-class Engine : public FactorGraph {
+class Engine {
  public:
-  // Adds a factor with a port for each of `nodes`, and returns its number.
-  template <class F>
-  Index add_factor(F added, const std::vector<Index>& nodes) {
-    auto& family = std::get<std::vector<F>>(families_);
-    const Index number = FactorGraph::add_factor(type_of<F>(), static_cast<Index>(family.size()),
-                                                 kScheduled<F>, nodes);
-    family.push_back(std::move(added));
-    return number;
-  }
+  // Adds a node with one state for each cost. Nodes are numbered from 0, and swept in that order.
+  Index add_node(const std::vector<double>& costs) { return sweeper_.add_node(costs); }
 
-  // The factor of that number, which must be an F.
-  template <class F>
-  F& get(Index number) {
-    return std::get<std::vector<F>>(families_)[factor(number).instance];
-  }
-
-  // Calls `function` with the factor of that number.
-  template <class Function>
-  void with_factor(Index number, Function&& function) {
-    dispatch(factor(number).type, factor(number).instance, function);
+  // Adds a factor with a port for each of `nodes`, which must differ.
+  template <class Factor>
+  void add_factor(Factor factor, const std::vector<Index>& nodes) {
+    if (nodes.empty()) throw InputError("a factor needs at least one node");
+    sweeper_.add_factor(std::move(factor), nodes);
   }
 
   // One forward and one backward sweep. Returns a bound on the cost of every choice of states.
-  // `observe(node, direction)` is called between a node's receiving and its sending.
-  template <class Observer>
-  double iterate(Observer&& observe, Weights weights = Weights::kSrmp) {
-    prepare();
-    sweep(steps().begin(), steps().end(), Direction::kForward, weights, observe);
-    sweep(steps().rbegin(), steps().rend(), Direction::kBackward, weights, observe);
-    return bound();
-  }
-
   double iterate() {
-    return iterate([](Index /*node*/, Direction /*direction*/) {});
+    return sweeper_.iterate([](Index /*node*/, detail::Direction /*direction*/) {});
   }
 
-  // Lets the node receive from all its factors, but for scheduled ones.
-  void gather(Index node) {
-    prepare();
-    const Visit::Range all = visit_of(node, Direction::kForward, Weights::kEven).receive;
-    receive(node, all);
-    collect(node, all);
-  }
-
-  // For an observer, equation (10): the node's costs given the states of the nodes that the sweep
-  // has passed. `states` has an entry for each node, negative where it is undecided. That takes a
-  // min-marginal for each factor, unless `stored(factor, ports, target)` returns where its costs
-  // for those states stand ready, readable up to a multiple of 8.
-  template <class Stored>
-  Span<const double> conditional_costs(Index node, Direction direction,
-                                       const std::vector<Index>& states, Stored&& stored) {
-    const Span<const double> costs = begin_conditioning(node);
-    const Visit::Range earlier = visit_of(node, direction, Weights::kSrmp).receive;
-    for (Index k = earlier.begin; k < earlier.end; ++k) {
-      const Link& link = links(node)[k];
-      const double* marginal = nullptr;
-      dispatch(link.type, link.instance,
-               [&](const auto& sender) { marginal = stored(sender, link.ports, link.target); });
-      if (marginal == nullptr) {
-        const Link view = condition(link, states);
-        receive(view);
-        marginal = view.ports[view.target].costs;
-      }
-      add_conditioned(link, marginal);
-    }
-    return costs;
-  }
-
-  // Runs an iteration, and returns for each node the state that equation (10) gives it.
+  // Runs an iteration, in which each node takes its best state given those of the nodes after it.
   std::vector<Index> round() {
-    std::vector<Index> states(n_nodes(), -1);
-    iterate([&](Index node, Direction direction) {
-      if (direction == Direction::kForward) return;
-      const Span<const double> costs =
-          conditional_costs(node, direction, states, [](const auto&...) { return nullptr; });
+    std::vector<Index> states(sweeper_.n_nodes(), -1);
+    sweeper_.iterate([&](Index node, detail::Direction direction) {
+      if (direction == detail::Direction::kForward) return;
+      const Span<const double> costs = sweeper_.conditional_costs(
+          node, direction, states, [](const auto&...) { return nullptr; });
       states[node] =
           static_cast<Index>(std::min_element(costs.begin(), costs.end()) - costs.data());
     });
@@ -116,62 +45,7 @@ class Engine : public FactorGraph {
   }
 
  private:
-  template <class F>
-  static constexpr bool kScheduled = std::is_base_of_v<ScheduledFactor, std::decay_t<F>>;
-
-  // Lines 3 to 10 of Algorithm 2.
-  template <class Iterator, class Observer>
-  void sweep(Iterator step, const Iterator& end, Direction direction, Weights weights,
-             Observer& observe) {
-    for (; step != end; ++step) {
-      if (step->factor >= 0) {
-        step->minimum = take_turn(step->factor, direction);
-        continue;
-      }
-      const Visit& visit = visit_of(step->node, direction, weights);
-      if (direction == Direction::kForward && visit.idle()) continue;
-      receive(step->node, visit.receive);
-      step->minimum = collect(step->node, visit.receive);
-      observe(step->node, direction);
-      send(step->node, visit, step->minimum);
-    }
-  }
-
-  void receive(Index node, Visit::Range range) {
-    const Link* end = links(node) + range.end;
-    for (const Link* link = links(node) + range.begin; link != end; ++link) receive(*link);
-  }
-
-  // Procedure 1 from a factor to one node: the solution of (9) is the whole min-marginal.
-  void receive(const Link& link) {
-    dispatch(link.type, link.instance, [&](auto& sender) {
-      if constexpr (!kScheduled<decltype(sender)>) sender.min_marginal(link.ports, link.target);
-    });
-  }
-
-  double take_turn(Index number, Direction direction) {
-    double minimum = 0.0;
-    with_factor(number, [&](auto& sender) {
-      if constexpr (kScheduled<decltype(sender)>) minimum = sender.send(ports(number), direction);
-    });
-    return minimum;
-  }
-
-  template <class Function>
-  void dispatch(Index type, Index instance, Function&& function) {
-    static_cast<void>(((type == type_of<Factors>() &&
-                        (function(std::get<std::vector<Factors>>(families_)[instance]), true)) ||
-                       ...));
-  }
-
-  template <class F>
-  static constexpr Index type_of() {
-    Index type = 0;
-    static_cast<void>(((std::is_same_v<F, Factors> || (++type, false)) || ...));
-    return type;
-  }
-
-  std::tuple<std::vector<Factors>...> families_;
+  detail::Sweeper<Factors...> sweeper_;
 };
 
 }  // namespace dualmatch

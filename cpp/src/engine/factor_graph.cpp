@@ -1,4 +1,4 @@
-#include "dualmatch/factor_graph.hpp"
+#include "dualmatch/detail/factor_graph.hpp"
 
 #include <algorithm>
 #include <string>
@@ -7,7 +7,7 @@
 #include "kernels/message_kernels.hpp"
 #include "model/validate.hpp"
 
-namespace dualmatch {
+namespace dualmatch::detail {
 namespace {
 
 void check_number(const char* what, Index number, Index count) {
@@ -30,6 +30,8 @@ Index FactorGraph::add_node(const std::vector<double>& costs, Index before) {
   node.size = static_cast<Index>(costs.size());
   node.place = before == kLast ? (2 * n_places_++) + 1 : nodes_[before].place - 1;
   node.first_cost = own_costs_.size();
+  make_room(own_costs_, padded(node.size));
+  make_room(nodes_, 1);
   own_costs_.insert(own_costs_.end(), costs.begin(), costs.end());
   own_costs_.resize(node.first_cost + padded(node.size), kInfinity);
   steps_.push_back({n_nodes(), -1, node.place, 0.0});
@@ -42,6 +44,7 @@ Index FactorGraph::add_factor(Index type, Index instance, bool scheduled,
                               const std::vector<Index>& nodes) {
   for (const Index node : nodes) check_number("node", node, n_nodes());
   const Index number = n_factors();
+  make_room(factors_, 1);
   factors_.push_back({type, instance, scheduled ? 0 : -1, 0, ports_.size()});
   if (scheduled) steps_.push_back({-1, number, (2 * n_places_++) + 1, 0.0});
   for (const Index node : nodes) connect(number, node);
@@ -53,7 +56,9 @@ void FactorGraph::connect(Index factor, Index node) {
   check_number("factor", factor, n_factors());
   check_number("node", node, n_nodes());
   Factor& grown = factors_[factor];
-  if (grown.first_port + grown.n_ports != ports_.size()) {
+  const bool moves = grown.first_port + grown.n_ports != ports_.size();
+  make_room(ports_, moves ? grown.n_ports + 1 : 1);
+  if (moves) {
     const std::size_t old_first = grown.first_port;
     grown.first_port = ports_.size();
     ports_.resize(ports_.size() + grown.n_ports);
@@ -110,7 +115,9 @@ void FactorGraph::prepare() {
     for (const Direction direction : {Direction::kForward, Direction::kBackward}) {
       std::vector<Visit>& visits = visits_[static_cast<int>(weights)][static_cast<int>(direction)];
       visits.clear();
+      visits.reserve(nodes_.size());
       for (const Node& node : nodes_) visits.push_back(plan(node, direction, weights));
+      poll_(kLanes * nodes_.size());
     }
   }
   std::size_t widest = 0;
@@ -167,23 +174,23 @@ std::vector<FactorGraph::Group> FactorGraph::group_ports() {
 void FactorGraph::lay_out(const std::vector<Group>& groups) {
   std::size_t n_values = 0;
   for (const Node& node : nodes_) n_values += node.group_start[kGroups] * padded(node.size);
+  links_.clear();
+  make_room(links_, ports_.size());
   std::vector<double> messages;
   messages.reserve(n_values + kLanes);
   messages.resize(kLanes, kInfinity);
   double* next = align_to_lanes(messages.data());
-  std::size_t n_links = 0;
   for (const Step& step : steps_) {
     if (step.factor >= 0) continue;
     Node& node = nodes_[step.node];
-    node.first_link = n_links;
+    node.first_link = links_.size();
     node.messages = next;
-    n_links += node.group_start[kGroups];
+    links_.resize(links_.size() + node.group_start[kGroups]);
     const std::size_t block = node.group_start[kGroups] * padded(node.size);
     messages.resize(messages.size() + block, kInfinity);
     next += block;
     poll_(block);
   }
-  links_.resize(n_links);
   std::vector<Index> filled(nodes_.size() * kGroups, 0);
   for (const Factor& factor : factors_) {
     const Ports ports(ports_.data() + factor.first_port, factor.n_ports);
@@ -207,4 +214,4 @@ void FactorGraph::lay_out(const std::vector<Group>& groups) {
   messages_ = std::move(messages);
 }
 
-}  // namespace dualmatch
+}  // namespace dualmatch::detail

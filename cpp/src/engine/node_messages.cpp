@@ -1,11 +1,11 @@
 // What a node does at its turn in a sweep: the members of FactorGraph that move costs.
 #include <algorithm>
 
-#include "dualmatch/factor_graph.hpp"
+#include "dualmatch/detail/factor_graph.hpp"
 #include "kernels/message_kernels.hpp"
 #include "model/sum.hpp"
 
-namespace dualmatch {
+namespace dualmatch::detail {
 
 FactorGraph::Visit FactorGraph::plan(const Node& node, Direction direction, Weights weights) const {
   const Index* start = node.group_start;
@@ -78,4 +78,4 @@ void FactorGraph::add_conditioned(const Link& link, const double* marginal) {
   kernels_->add_both(marginal, port.costs, padded(port.size), conditioned_.data());
 }
 
-}  // namespace dualmatch
+}  // namespace dualmatch::detail

@@ -8,7 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "dualmatch/factor_graph.hpp"
+#include "dualmatch/factor.hpp"
 #include "factors/sparse_table.hpp"
 
 namespace dualmatch {

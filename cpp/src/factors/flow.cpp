@@ -36,13 +36,13 @@ FlowFactor::FlowFactor(const Problem& problem, bool inverse, bool coupled, Deadl
   if (coupled) forward_ = std::make_unique<View>(problem, !inverse, deadline);
 }
 
-double FlowFactor::send(Ports ports, Direction direction) {
-  View* view = direction == Direction::kForward ? forward_.get() : backward_.get();
+double FlowFactor::send(Ports ports, detail::Direction direction) {
+  View* view = direction == detail::Direction::kForward ? forward_.get() : backward_.get();
   if (view == nullptr) return -kInfinity;
   const auto n_first = static_cast<std::size_t>(backward_->linear.n_nodes());
   Ports receivers(ports.data(), n_first);
   Ports senders(ports.data() + n_first, ports.size() - n_first);
-  if (direction == Direction::kForward) std::swap(receivers, senders);
+  if (direction == detail::Direction::kForward) std::swap(receivers, senders);
 
   view->read(receivers, senders);
   if (!view->message.solve(view->costs.data(), view->unassigned.data(), view->unused.data(), limit_,

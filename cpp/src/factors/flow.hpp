@@ -8,12 +8,12 @@
 #include <memory>
 #include <vector>
 
-#include "dualmatch/engine.hpp"
+#include "dualmatch/detail/sweeper.hpp"
 #include "factors/flow_message.hpp"
 
 namespace dualmatch {
 
-class FlowFactor : public ScheduledFactor {
+class FlowFactor : public detail::ScheduledFactor {
  public:
   // Its first ports are the problem's nodes, or its labels if `inverse`. If `coupled`, the other
   // side's follow; if not, the factor has that side's costs of staying unmatched as its own.
@@ -27,7 +27,7 @@ class FlowFactor : public ScheduledFactor {
   // As for FlowMessage::solve.
   void limit_prices(double limit) { limit_ = limit; }
 
-  double send(Ports ports, Direction direction);
+  double send(Ports ports, detail::Direction direction);
 
   // The factor's cheapest matching at its last backward turn, which must have had a finite bound.
   Matching matching() const;

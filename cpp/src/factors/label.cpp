@@ -11,9 +11,9 @@ namespace dualmatch {
 LabelCoupling::LabelCoupling(Index n_earlier, std::vector<State> counterparts, Levels levels)
     : n_earlier_(n_earlier), counterparts_(std::move(counterparts)), levels_(levels) {}
 
-double LabelCoupling::send(Ports ports, Direction direction) {
+double LabelCoupling::send(Ports ports, detail::Direction direction) {
   locate_counterparts(ports);
-  const bool forward = direction == Direction::kForward;
+  const bool forward = direction == detail::Direction::kForward;
   const Port* first = ports.begin() + (forward ? 0 : n_earlier_);
   const Port* last = forward ? ports.begin() + n_earlier_ : ports.end();
   double* const* counterparts = addresses_.data() + (forward ? 0 : addresses_.size() / 2);

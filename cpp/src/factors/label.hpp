@@ -11,11 +11,11 @@
 
 #include <vector>
 
-#include "dualmatch/engine.hpp"
+#include "dualmatch/detail/sweeper.hpp"
 
 namespace dualmatch {
 
-class LabelCoupling : public ScheduledFactor {
+class LabelCoupling : public detail::ScheduledFactor {
  public:
   // One state of one port.
   struct State {
@@ -37,7 +37,7 @@ class LabelCoupling : public ScheduledFactor {
   // amounts that drown all other costs in rounding errors.
   void limit_level(double limit) { limit_ = limit; }
 
-  double send(Ports ports, Direction direction);
+  double send(Ports ports, detail::Direction direction);
 
  private:
   void locate_counterparts(Ports ports);

@@ -9,7 +9,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "dualmatch/factor_graph.hpp"
+#include "dualmatch/factor.hpp"
 #include "kernels/message_kernels.hpp"
 #include "model/deadline.hpp"
 

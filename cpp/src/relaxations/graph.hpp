@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "dualmatch/engine.hpp"
+#include "dualmatch/detail/sweeper.hpp"
 #include "factors/edge.hpp"
 #include "factors/flow.hpp"
 #include "factors/label.hpp"
@@ -12,7 +12,9 @@
 
 namespace dualmatch {
 
-using MatchingEngine = Engine<EdgeFactor, TripletFactor, LabelCoupling, FlowFactor>;
+using detail::Direction;
+using detail::Weights;
+using MatchingEngine = detail::Sweeper<EdgeFactor, TripletFactor, LabelCoupling, FlowFactor>;
 
 // The engine and the memory behind its factors.
 struct Graph {

@@ -41,7 +41,7 @@ class Relaxation {
   // The flow factor's number in the engine, or -1.
   Index flow() const { return flow_; }
 
-  // One iteration of Algorithm 2, with an observer as for Engine::iterate. Returns a bound on the
+  // One iteration of Algorithm 2, with an observer as for Sweeper::iterate. Returns a bound on the
   // problem's optimum, kInfinity where there is no matching. Nothing may follow an Expired.
   template <class Observer>
   double iterate(Observer&& observe, Weights weights = Weights::kSrmp) {

@@ -62,7 +62,7 @@ class Mplp {
     if (direction == Direction::kBackward) std::reverse(order_.begin(), order_.end());
     for (const Index number : order_) {
       engine_->with_factor(number, [&](auto& factor) {
-        if constexpr (!std::is_base_of_v<ScheduledFactor, std::decay_t<decltype(factor)>>) {
+        if constexpr (!std::is_base_of_v<detail::ScheduledFactor, std::decay_t<decltype(factor)>>) {
           update(factor, engine_->ports(number));
         }
       });

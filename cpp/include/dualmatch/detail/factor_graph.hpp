@@ -1,30 +1,26 @@
 // The part of the engine that does not depend on the factor types: the nodes, their order, and the
-// messages between nodes and factors. Programs use it through Engine, in engine.hpp.
+// messages between nodes and factors. Sweeper adds the rest.
 //
 // The messages are the whole state. A node's costs are added up anew from them at each visit, so
 // rounding errors do not pile up, and each state's sum is lowered by a bound on its own error.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <iterator>
 #include <utility>
 #include <vector>
 
-#include "dualmatch/types.hpp"
+#include "dualmatch/factor.hpp"
 
 namespace dualmatch {
+struct MessageKernels;
+}
 
-// Where a factor meets a node. `costs` has, for each of the node's `size` states, the total that
-// the node has sent to the factor: a finite number, or kInfinity once the state is known to be
-// forbidden.
-struct Port {
-  double* costs;
-  Index node;
-  Index size;
-};
-using Ports = Span<const Port>;
+namespace dualmatch::detail {
 
 enum class Direction : std::uint8_t { kForward, kBackward };
 
@@ -32,8 +28,6 @@ enum class Weights : std::uint8_t {
   kSrmp,  // receive from earlier factors, and send each later one 1 / max(earlier, later)
   kEven,  // receive from all, and send all an equal share: slower, but no factor is drained
 };
-
-struct MessageKernels;
 
 class FactorGraph {
  public:
@@ -57,12 +51,11 @@ class FactorGraph {
   // sweeps would stop short of the relaxation's optimum, they stop nearer to it.
   void set_damping(double damping);
 
-  // While the messages of a changed graph are laid out, `poll` is called with the number of values
+  // While the graph grows and its messages are laid out, `poll` is called with the number of values
   // handled since the last call. It may throw, after which the graph can only be destroyed.
   void set_poll(std::function<void(std::size_t)> poll) { poll_ = std::move(poll); }
 
   Index n_nodes() const { return static_cast<Index>(nodes_.size()); }
-  Index n_factors() const { return static_cast<Index>(factors_.size()); }
 
   // In the order in which they were connected. Valid until the graph changes.
   Ports ports(Index factor);
@@ -119,6 +112,21 @@ class FactorGraph {
   Index add_factor(Index type, Index instance, bool scheduled, const std::vector<Index>& nodes);
   const Factor& factor(Index number) const { return factors_[number]; }
 
+  // Doubles a vector that has no room for `more`. A large one takes too long to move unpolled.
+  template <class T>
+  void make_room(std::vector<T>& values, std::size_t more) {
+    if (values.size() + more <= values.capacity()) return;
+    std::vector<T> larger;
+    larger.reserve(std::max(2 * values.size(), values.size() + more));
+    constexpr std::size_t kStretch = 1024;
+    for (std::size_t k = 0; k < values.size(); k += kStretch) {
+      const std::size_t end = std::min(k + kStretch, values.size());
+      std::move(values.data() + k, values.data() + end, std::back_inserter(larger));
+      poll_((end - k) * sizeof(T) / sizeof(double));
+    }
+    values.swap(larger);
+  }
+
   // Sorts the steps and lays out the messages, where the graph has changed.
   void prepare();
   std::vector<Step>& steps() { return steps_; }
@@ -166,6 +174,7 @@ class FactorGraph {
     Index group_start[kGroups + 1];  // NOLINT(*-avoid-c-arrays)
   };
 
+  Index n_factors() const { return static_cast<Index>(factors_.size()); }
   Visit plan(const Node& node, Direction direction, Weights weights) const;
   std::vector<Group> group_ports();
   void lay_out(const std::vector<Group>& groups);
@@ -191,4 +200,4 @@ class FactorGraph {
   std::vector<Port> conditioned_ports_;
 };
 
-}  // namespace dualmatch
+}  // namespace dualmatch::detail
