@@ -57,7 +57,7 @@ TEST_CASE("every method is sound, with and without tightening and triples, at an
     CAPTURE(method);
     const bool triples = find_method(method).takes_triples && random.below(3) == 0;
     ProblemData data = testing::random_problem(random, {4, true, triples});
-    const double unit = std::array{1.0, 1e-9, 1e9}[random.below(3)];
+    const double unit = std::array{1.0, 1e-9, 1e9, 1e-290, 1e90}[random.below(5)];
     change_costs(data, [unit](double& cost) { cost *= unit; });
     require_sound(data, run_method(data, method, random.below(2) == 0, 40), unit);
   }
@@ -81,6 +81,24 @@ TEST_CASE("a huge cost never breaks the bound, and seldom keeps the gap open") {
   }
   // A huge cost that must cancel, such as a reward that no matching can have, does leave a gap.
   CHECK(n_open <= kTrials / 20);
+}
+
+TEST_CASE("at a gap of 0, large whole costs that differ by little are told apart") {
+  Random random(5);
+  const std::vector<std::string> methods = method_names();
+  int n_optimal = 0;
+  for (int trial = 0; trial < 600; ++trial) {
+    CAPTURE(trial);
+    ProblemData data = testing::random_problem(random, {4, true, false, false});
+    change_costs(data, [&random](double& cost) {
+      if (cost < kInfinity) cost = 1e10 + random.below(6);
+    });
+    const Result result = run_method(data, methods[trial % methods.size()], true, 40, 0.0);
+    if (result.status != Status::kOptimal) continue;
+    REQUIRE(result.cost == testing::brute_force(data));
+    ++n_optimal;
+  }
+  CHECK(n_optimal > 300);
 }
 
 TEST_CASE("where no term forbids, a feasible problem has a matching at the first iteration") {

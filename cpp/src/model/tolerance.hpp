@@ -9,10 +9,11 @@
 namespace dualmatch {
 
 // The difference from a cost that rounding alone explains. `magnitude` is the sum of the absolute
-// values of that cost's terms; `smallest_cost`, the problem's least magnitude other than 0, gives
-// the scale where there are none.
+// values of that cost's terms. A bound has errors even where they are few or none, so the problem's
+// least magnitude other than 0 sets a floor, which is too low to blur whole numbers.
 inline double rounding_tolerance(double magnitude, double smallest_cost) {
-  return std::max(1e-13 * magnitude, smallest_cost == kInfinity ? 0.0 : 1e-9 * smallest_cost);
+  const double smallest = smallest_cost == kInfinity ? 0.0 : smallest_cost;
+  return std::max(1e-13 * std::max(magnitude, smallest), std::min(1e-9 * smallest, 0.5));
 }
 
 // Result::gap.
