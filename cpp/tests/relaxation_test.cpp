@@ -31,6 +31,8 @@ constexpr std::array<std::pair<Form, Uniqueness>, 8> kRelaxations = {{
 
 // A problem as the methods get it: feasible but for forbidden terms, and with nothing isolated.
 ProblemData reduced_problem(Random& random, const testing::Shape& shape) {
+  Deadline deadline;
+  Pacer pacer(deadline);
   for (;;) {
     ProblemData data = Problem(testing::random_problem(random, shape)).data();
     std::replace(data.unary.begin(), data.unary.end(), kInfinity, 1.0);
@@ -40,7 +42,7 @@ ProblemData reduced_problem(Random& random, const testing::Shape& shape) {
     const Problem problem(linear);
     bool isolated = problem.n_assignments() == 0;
     for (const bool inverse : {false, true}) {
-      const Side side(problem, inverse);
+      const Side side(problem, inverse, pacer);
       for (Index node = 0; node < side.n_nodes(); ++node) isolated |= side.n_states(node) == 1;
     }
     if (!isolated && testing::brute_force(linear) < kInfinity) return data;
@@ -58,10 +60,38 @@ std::vector<Index> states_in(const Side& side, const Matching& matching) {
   return states;
 }
 
-// The sum of the reparametrised costs of nodes, edges and triplets, without the triplets' own
+// The flow factor claims to hold one price for each label, and the cost of leaving it unused. So
+// the price is read from the label's first assignment that is not forbidden, whichever one takes
+// it.
+double flow_cost(Relaxation& relaxation, const Matching& matching) {
+  const Side& side = relaxation.layers().front().side();
+  const Ports ports = relaxation.engine().ports(relaxation.flow());
+  const bool coupled = relaxation.layers().size() > 1;
+  const Side labels(side.problem(), !side.inverse(), relaxation.graph().pacer);
+  const std::vector<Index> states = states_in(labels, matching);
+  double total = 0.0;
+  for (Index label = 0; label < labels.n_nodes(); ++label) {
+    const auto sent = [&](Index state) {
+      return coupled ? ports[side.n_nodes() + label].costs[state] : 0.0;
+    };
+    if (states[label] == labels.n_states(label) - 1) {
+      total += coupled ? sent(states[label]) : side.unused(label);
+      continue;
+    }
+    double price = kInfinity;
+    for (const Index a : labels.assignments(label)) {
+      if (price == kInfinity)
+        price = ports[side.node(a)].costs[side.state(a)] + sent(labels.state(a));
+    }
+    total += price;
+  }
+  return total;
+}
+
+// The sum of the reparametrised costs of all factors, without the triplets' own
 // terms. That leaves out the label coupling, which claims to hold nothing.
 double reparametrised_cost(Relaxation& relaxation, const Matching& matching) {
-  double total = 0.0;
+  double total = relaxation.flow() >= 0 ? flow_cost(relaxation, matching) : 0.0;
   std::vector<double> table;
   for (const Layer& layer : relaxation.layers()) {
     const std::vector<Index> states = states_in(layer.side(), matching);
@@ -112,11 +142,11 @@ TEST_CASE("the bound never falls and never passes the optimum") {
 TEST_CASE("message passing leaves every matching's cost unchanged") {
   Random random(2);
   Deadline deadline;
-  for (int trial = 0; trial < 1000; ++trial) {
+  for (int trial = 0; trial < 1600; ++trial) {
     CAPTURE(trial);
     ProblemData data = reduced_problem(random, {4, true, trial % 3 == 0});
     const Problem problem(data);
-    const auto [form, uniqueness] = kRelaxations[trial % 5];
+    const auto [form, uniqueness] = kRelaxations[trial % kRelaxations.size()];
     Relaxation relaxation(problem, form, uniqueness, deadline);
     std::vector<std::pair<Matching, double>> before;
     testing::for_each_matching(data, [&](const Matching& matching) {
@@ -126,7 +156,7 @@ TEST_CASE("message passing leaves every matching's cost unchanged") {
     if (before.empty()) continue;
     Tightening tightening(relaxation);
     for (int iteration = 0; iteration < 6; ++iteration) {
-      if (trial % 2 == 0 && iteration > 0) tightening.tighten(1e-9, true);
+      if (trial % 5 < 2 && iteration > 0) tightening.tighten(1e-9, true);
       relaxation.iterate();
     }
     // What no factor holds is the same for all matchings.

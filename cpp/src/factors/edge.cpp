@@ -70,8 +70,9 @@ void EdgeFactor::store_dense(Span<const Cell> cells, Index target, bool narrow) 
   std::fill(table + (rows * stride), table + n_values, kInfinity);
   const std::size_t row_step = target == kColumns ? stride : 1;
   const std::size_t column_step = target == kColumns ? 1 : stride;
-  for (const Cell& cell : cells)
+  for (const Cell& cell : cells) {
     table[(cell.row * row_step) + (cell.column * column_step)] = cell.cost;
+  }
   tables_[target] = table;
   if (!narrow) return;
   auto* narrow_table = store_->narrow_arenas[target].allocate<float>(n_values);

@@ -36,8 +36,8 @@ class FlowFactor : public detail::ScheduledFactor {
   // The factor's linear assignment problem, with the layer that receives as its nodes.
   struct View {
     View(const Problem& problem, bool inverse, Deadline& deadline);
-    void read(Ports receivers, Ports senders);
-    void write(Ports receivers, Ports senders) const;
+    void read(Ports receivers, Ports senders, Pacer& pacer);
+    void write(Ports receivers, Ports senders, Pacer& pacer) const;
 
     Problem linear;
     FlowMessage message;

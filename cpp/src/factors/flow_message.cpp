@@ -30,7 +30,8 @@ bool FlowMessage::solve(const double* costs, const double* unassigned, const dou
   limit_ = limit;
   if (!linear_.solve(costs, unassigned, unused, deadline)) return false;
   matching_ = linear_.matching();
-  build_network(costs, unassigned, unused);
+  Pacer pacer(deadline);
+  build_network(costs, unassigned, unused, pacer);
   const std::vector<double> shifts = central_potentials(network_, deadline);
   for (Index label = 0; label < problem_->n_labels(); ++label) {
     const double shift = shifts[vertex_of_label_[label]] / resolution_ * limit;
@@ -41,11 +42,12 @@ bool FlowMessage::solve(const double* costs, const double* unassigned, const dou
 
 // The potentials are the changes to the linear assignment's prices, with the sign turned for nodes.
 // So the arcs cost its reduced costs, and a margin is a mate's potential less its node's.
-void FlowMessage::build_network(const double* costs, const double* unassigned,
-                                const double* unused) {
+void FlowMessage::build_network(const double* costs, const double* unassigned, const double* unused,
+                                Pacer& pacer) {
   const Problem& problem = *problem_;
   std::vector<FlowNetwork::Arc>& arcs = network_.arcs;
   arcs.clear();
+  arcs.reserve(problem.n_assignments() + (4 * matching_.size()));
   network_.supply.assign(node_vertex(problem.n_nodes()), 0);
   vertex_of_label_.assign(problem.n_labels(), kRoot);
   for (Index node = 0; node < problem.n_nodes(); ++node) {
@@ -71,6 +73,7 @@ void FlowMessage::build_network(const double* costs, const double* unassigned,
     if (matching_[node] == kNoLabel) arcs.push_back({mate_vertex(node), kRoot, 0});
     network_.supply[node_vertex(node)] = 1;
     network_.supply[mate_vertex(node)] = -1;
+    pacer.advance(1 + problem.first_assignment(node + 1) - problem.first_assignment(node));
   }
 }
 

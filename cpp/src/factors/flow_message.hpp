@@ -38,7 +38,8 @@ class FlowMessage {
   const std::vector<double>& prices() const { return prices_; }
 
  private:
-  void build_network(const double* costs, const double* unassigned, const double* unused);
+  void build_network(const double* costs, const double* unassigned, const double* unused,
+                     Pacer& pacer);
   std::int64_t to_integer(double reduced_cost) const;
 
   const Problem* problem_;

@@ -94,12 +94,14 @@ std::vector<double> central_potentials(const FlowNetwork& network, Deadline& dea
   const auto n_vertices = static_cast<Index>(network.supply.size());
   std::vector<std::pair<int, int>> ends;
   ends.reserve(network.arcs.size());
-  for (const FlowNetwork::Arc& arc : network.arcs) ends.emplace_back(arc.tail, arc.head);
+  Pacer pacer(deadline);
+  for_each_paced(0, network.arcs.size(), pacer, [&](std::size_t k) {
+    ends.emplace_back(network.arcs[k].tail, network.arcs[k].head);
+  });
   Digraph graph;
   graph.build(n_vertices, ends.begin(), ends.end());
   deadline.check();
 
-  Pacer pacer(deadline);
   // A pivot may scan all the arcs, though most scan few.
   const Amount capacity(std::numeric_limits<Index>::max(), pacer, 64 + (graph.arcNum() / 64));
   const auto cost = [&](Digraph::Arc arc) { return network.arcs[Digraph::index(arc)].cost; };

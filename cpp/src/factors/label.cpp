@@ -8,8 +8,12 @@
 
 namespace dualmatch {
 
-LabelCoupling::LabelCoupling(Index n_earlier, std::vector<State> counterparts, Levels levels)
-    : n_earlier_(n_earlier), counterparts_(std::move(counterparts)), levels_(levels) {}
+LabelCoupling::LabelCoupling(Index n_earlier, std::vector<State> counterparts, Levels levels,
+                             Pacer& pacer)
+    : n_earlier_(n_earlier),
+      counterparts_(std::move(counterparts)),
+      levels_(levels),
+      pacer_(&pacer) {}
 
 double LabelCoupling::send(Ports ports, detail::Direction direction) {
   locate_counterparts(ports);
@@ -21,6 +25,7 @@ double LabelCoupling::send(Ports ports, detail::Direction direction) {
   for (const Port* sender = first; sender != last; ++sender) {
     levels.add(send_from(*sender, counterparts, forward ? levels_.forward : levels_.backward));
     counterparts += sender->size - 1;
+    pacer_->advance(sender->size);
   }
   return levels.value() * (1.0 - (8 * kUnitRoundoff));
 }
@@ -34,7 +39,10 @@ void LabelCoupling::locate_counterparts(Ports ports) {
   port_addresses_.clear();
   for (const Port& port : ports) port_addresses_.push_back(port.costs);
   addresses_.clear();
-  for (const auto& [port, state] : counterparts_) addresses_.push_back(ports[port].costs + state);
+  addresses_.reserve(counterparts_.size());
+  for_each_paced(0, counterparts_.size(), *pacer_, [&](std::size_t k) {
+    addresses_.push_back(ports[counterparts_[k].port].costs + counterparts_[k].state);
+  });
 }
 
 double LabelCoupling::send_from(const Port& sender, double* const* counterparts,

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "dualmatch/detail/sweeper.hpp"
+#include "model/deadline.hpp"
 
 namespace dualmatch {
 
@@ -30,8 +31,8 @@ class LabelCoupling : public detail::ScheduledFactor {
   };
 
   // The first `n_earlier` ports are one layer, and the rest the other. `counterparts` has an entry
-  // for each state but the last of each port, in order.
-  LabelCoupling(Index n_earlier, std::vector<State> counterparts, Levels levels);
+  // for each state but the last of each port, in order. The pacer must outlive this.
+  LabelCoupling(Index n_earlier, std::vector<State> counterparts, Levels levels, Pacer& pacer);
 
   // The highest level. A node whose second state is forbidden, or nearly so, would otherwise move
   // amounts that drown all other costs in rounding errors.
@@ -49,6 +50,7 @@ class LabelCoupling : public detail::ScheduledFactor {
   std::vector<double*> addresses_;
   std::vector<const double*> port_addresses_;
   Levels levels_;
+  Pacer* pacer_;
   double limit_ = 0.0;
 };
 

@@ -21,11 +21,6 @@ constexpr double kNegligible = 1e-6;
 // New triplets get so many windows to move a bound that is stuck.
 constexpr int kPatience = 5;
 
-void solve(const Problem& problem, Run& run, Form form, Uniqueness uniqueness) {
-  Relaxation relaxation(problem, form, uniqueness, run.deadline());
-  ascend(relaxation, run);
-}
-
 }  // namespace
 
 void ascend(Relaxation& relaxation, Run& run, const Iteration& iterate) {
@@ -51,45 +46,13 @@ void ascend(Relaxation& relaxation, Run& run, const Iteration& iterate) {
 }
 
 void ascend(Relaxation& relaxation, Run& run) {
-  Rounding rounding(relaxation, run.deadline());
+  Rounder rounder(relaxation, run.deadline());
   ascend(relaxation, run, [&](bool round) {
     if (!round) return relaxation.iterate();
-    const double bound = rounding.iterate();
-    for (const Matching& matching : rounding.matchings()) run.offer(matching);
+    const double bound = rounder.iterate();
+    for (const Matching& matching : rounder.matchings()) run.offer(matching);
     return bound;
   });
-}
-
-void solve_gm_o(const Problem& problem, Run& run) {
-  solve(problem, run, Form::kOriginal, Uniqueness::kEdges);
-}
-
-void solve_gm_i(const Problem& problem, Run& run) {
-  solve(problem, run, Form::kInverse, Uniqueness::kEdges);
-}
-
-void solve_amp_o(const Problem& problem, Run& run) {
-  solve(problem, run, Form::kOriginal, Uniqueness::kLabels);
-}
-
-void solve_amp_i(const Problem& problem, Run& run) {
-  solve(problem, run, Form::kInverse, Uniqueness::kLabels);
-}
-
-void solve_amp_c(const Problem& problem, Run& run) {
-  solve(problem, run, Form::kCoupled, Uniqueness::kLabels);
-}
-
-void solve_amcf_o(const Problem& problem, Run& run) {
-  solve(problem, run, Form::kOriginal, Uniqueness::kFlow);
-}
-
-void solve_amcf_i(const Problem& problem, Run& run) {
-  solve(problem, run, Form::kInverse, Uniqueness::kFlow);
-}
-
-void solve_amcf_c(const Problem& problem, Run& run) {
-  solve(problem, run, Form::kCoupled, Uniqueness::kFlow);
 }
 
 }  // namespace dualmatch

@@ -6,10 +6,9 @@
 
 #include "dualmatch/problem.hpp"
 #include "methods/run.hpp"
+#include "relaxations/relaxation.hpp"
 
 namespace dualmatch {
-
-class Relaxation;
 
 // Runs one iteration of some schedule and returns its bound. Where `round` is set, it also offers
 // matchings to the run.
@@ -22,13 +21,11 @@ void ascend(Relaxation& relaxation, Run& run, const Iteration& iterate);
 // The same with the schedule of Algorithm 2 and rounding by (10).
 void ascend(Relaxation& relaxation, Run& run);
 
-void solve_gm_o(const Problem& problem, Run& run);
-void solve_gm_i(const Problem& problem, Run& run);
-void solve_amp_o(const Problem& problem, Run& run);
-void solve_amp_i(const Problem& problem, Run& run);
-void solve_amp_c(const Problem& problem, Run& run);
-void solve_amcf_o(const Problem& problem, Run& run);
-void solve_amcf_i(const Problem& problem, Run& run);
-void solve_amcf_c(const Problem& problem, Run& run);
+// GM, AMP or AMCF, as in the paper's Table 1.
+template <Uniqueness kUniqueness, Form kForm>
+void solve_by_ascent(const Problem& problem, Run& run) {
+  Relaxation relaxation(problem, kForm, kUniqueness, run.deadline());
+  ascend(relaxation, run);
+}
 
 }  // namespace dualmatch

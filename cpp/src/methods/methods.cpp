@@ -16,12 +16,18 @@ namespace {
 constexpr std::int64_t kUnlimited = std::numeric_limits<std::int64_t>::max();
 
 constexpr std::array kMethods = {
-    Method{"auto", solve_auto, kUnlimited, true}, Method{"gm-o", solve_gm_o, 1000, true},
-    Method{"gm-i", solve_gm_i, 1000, true},       Method{"amp-o", solve_amp_o, 1000, true},
-    Method{"amp-i", solve_amp_i, 1000, true},     Method{"amp-c", solve_amp_c, 1000, true},
-    Method{"amcf-o", solve_amcf_o, 1000, true},   Method{"amcf-i", solve_amcf_i, 1000, true},
-    Method{"amcf-c", solve_amcf_c, 1000, true},   Method{"hbp-o", solve_hbp_o, 1000, false},
-    Method{"hbp-c", solve_hbp_c, 1000, false},    Method{"dd", solve_dd, 1000, false},
+    Method{"auto", solve_auto, true, kUnlimited},
+    Method{"gm-o", solve_by_ascent<Uniqueness::kEdges, Form::kOriginal>},
+    Method{"gm-i", solve_by_ascent<Uniqueness::kEdges, Form::kInverse>},
+    Method{"amp-o", solve_by_ascent<Uniqueness::kLabels, Form::kOriginal>},
+    Method{"amp-i", solve_by_ascent<Uniqueness::kLabels, Form::kInverse>},
+    Method{"amp-c", solve_by_ascent<Uniqueness::kLabels, Form::kCoupled>},
+    Method{"amcf-o", solve_by_ascent<Uniqueness::kFlow, Form::kOriginal>},
+    Method{"amcf-i", solve_by_ascent<Uniqueness::kFlow, Form::kInverse>},
+    Method{"amcf-c", solve_by_ascent<Uniqueness::kFlow, Form::kCoupled>},
+    Method{"hbp-o", solve_hbp_o, false},
+    Method{"hbp-c", solve_hbp_c, false},
+    Method{"dd", solve_dd, false},
 };
 
 }  // namespace

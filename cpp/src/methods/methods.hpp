@@ -14,8 +14,8 @@ struct Method {
   // Gets a problem with finite unary costs, in which every node and label has an assignment, and
   // which has a matching unless forbidden pairs or triples rule them all out.
   void (*solve)(const Problem& problem, Run& run);
-  std::int64_t default_max_iterations;
-  bool takes_triples;
+  bool takes_triples = true;
+  std::int64_t default_max_iterations = 1000;
 };
 
 // Throws an InputError that lists the names where there is no such method.

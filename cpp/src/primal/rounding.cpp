@@ -5,6 +5,8 @@
 #include <type_traits>
 #include <utility>
 
+#include "model/paced.hpp"
+
 namespace dualmatch {
 namespace {
 
@@ -13,7 +15,7 @@ constexpr int kRoundingsForAssignment = 16;
 }  // namespace
 
 // A layer is rounded in the sweep that reaches it last, when its nodes know most.
-Rounding::Rounding(Relaxation& relaxation, Deadline& deadline)
+Rounder::Rounder(Relaxation& relaxation, Deadline& deadline)
     : relaxation_(&relaxation), deadline_(&deadline) {
   const std::vector<Layer>& layers = relaxation.layers();
   passes_.push_back({&layers.front(), Direction::kBackward, {}, {}, {}, {}});
@@ -22,13 +24,13 @@ Rounding::Rounding(Relaxation& relaxation, Deadline& deadline)
   }
 }
 
-double Rounding::iterate() {
+double Rounder::iterate() {
   for (Pass& pass : passes_) {
     const Side& side = pass.layer->side();
     pass.states.assign(relaxation_->engine().n_nodes(), -1);
     pass.label_taken.assign(side.n_labels(), 0);
-    pass.regret.resize(side.problem().n_assignments());
-    pass.unassigned_regret.resize(side.n_nodes());
+    grow(pass.seen, side.problem().n_assignments(), relaxation_->graph().pacer);
+    pass.seen_unassigned.resize(side.n_nodes());
   }
   const double bound = relaxation_->iterate([this](Index engine_node, Direction direction) {
     for (Pass& pass : passes_) {
@@ -51,7 +53,7 @@ double Rounding::iterate() {
 
 // Problem (6) on what the nodes and labels hold. Where the relaxation is loose, this is often
 // better than (10), but it costs as much as a few iterations.
-void Rounding::assign_without_edges() {
+void Rounder::assign_without_edges() {
   std::vector<double> costs(relaxation_->problem().n_assignments(), 0.0);
   std::array<std::vector<double>, 2> unmatched;
   for (const Layer& layer : relaxation_->layers()) {
@@ -66,15 +68,15 @@ void Rounding::assign_without_edges() {
   assign(costs, unmatched[0], unmatched[1]);
 }
 
-void Rounding::assign(const std::vector<double>& costs, const std::vector<double>& unassigned,
-                      const std::vector<double>& unused) {
+void Rounder::assign(const std::vector<double>& costs, const std::vector<double>& unassigned,
+                     const std::vector<double>& unused) {
   if (!linear_) linear_.emplace(relaxation_->problem());
   if (linear_->solve(costs.data(), unassigned.data(), unused.data(), *deadline_)) {
     matchings_.push_back(linear_->matching());
   }
 }
 
-void Rounding::decide(Pass& pass, Index node) {
+void Rounder::decide(Pass& pass, Index node) {
   const Side& side = pass.layer->side();
   const Index engine_node = pass.layer->engine_node(node);
   const auto stored = [&pass](const auto& factor, Ports ports, Index target) -> const double* {
@@ -94,11 +96,11 @@ void Rounding::decide(Pass& pass, Index node) {
   }
   pass.states[engine_node] = best;
   if (best != no_label) pass.label_taken[side.label(assignments[best])] = 1;
-  for (Index s = 0; s < no_label; ++s) pass.regret[assignments[s]] = costs[s];
-  pass.unassigned_regret[node] = costs[no_label];
+  for (Index s = 0; s < no_label; ++s) pass.seen[assignments[s]] = costs[s];
+  pass.seen_unassigned[node] = costs[no_label];
 }
 
-void Rounding::finish(const Pass& pass) {
+void Rounder::finish(const Pass& pass) {
   const Side& side = pass.layer->side();
   const Problem& problem = side.problem();
   Matching matching(problem.n_nodes(), kNoLabel);
@@ -124,10 +126,10 @@ void Rounding::finish(const Pass& pass) {
 
 // The cheapest matching by the costs that the nodes saw, each measured from the state that its node
 // chose. A state that a neighbour's choice forbade is dear but allowed, as that choice may change.
-void Rounding::repair(const Pass& pass) {
+void Rounder::repair(const Pass& pass) {
   const Side& side = pass.layer->side();
-  std::vector<double> costs = pass.regret;
-  std::vector<double> unassigned = pass.unassigned_regret;
+  std::vector<double> costs = pass.seen;
+  std::vector<double> unassigned = pass.seen_unassigned;
   double dearest = 0.0;
   for (Index node = 0; node < side.n_nodes(); ++node) {
     const Span<const Index> assignments = side.assignments(node);
@@ -141,14 +143,13 @@ void Rounding::repair(const Pass& pass) {
     };
     for (const Index a : assignments) measure(costs[a]);
     measure(unassigned[node]);
+    relaxation_->graph().pacer.advance(assignments.size());
   }
   const double penalty = dearest > 0.0 ? 2 * dearest : 1.0;
   for (double& cost : costs) cost = std::min(cost, penalty);
   for (Index node = 0; node < side.n_nodes(); ++node) {
-    if (side.unassigned(node) < kInfinity)
-      unassigned[node] = std::min(unassigned[node], penalty);
-    else
-      unassigned[node] = kInfinity;
+    const bool required = side.unassigned(node) == kInfinity;
+    unassigned[node] = required ? kInfinity : std::min(unassigned[node], penalty);
   }
   std::vector<double> unused(side.n_labels(), 0.0);
   for (Index label = 0; label < side.n_labels(); ++label) {

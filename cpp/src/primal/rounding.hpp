@@ -15,10 +15,10 @@
 
 namespace dualmatch {
 
-class Rounding {
+class Rounder {
  public:
   // Both must outlive this.
-  Rounding(Relaxation& relaxation, Deadline& deadline);
+  Rounder(Relaxation& relaxation, Deadline& deadline);
 
   // Runs an iteration, rounds during it, and returns its bound.
   double iterate();
@@ -33,8 +33,8 @@ class Rounding {
     Direction direction;
     std::vector<Index> states;  // by node of the engine
     std::vector<char> label_taken;
-    std::vector<double> regret;  // by assignment: its cost above the node's best
-    std::vector<double> unassigned_regret;
+    std::vector<double> seen;  // by assignment: its cost at its node's turn
+    std::vector<double> seen_unassigned;
   };
 
   void decide(Pass& pass, Index node);

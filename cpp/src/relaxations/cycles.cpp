@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <numeric>
 #include <tuple>
 #include <utility>
+
+#include "model/disjoint_sets.hpp"
 
 namespace dualmatch {
 namespace {
@@ -58,13 +59,11 @@ void project(const Layer::Edge& edge, const double* table, const EdgeBeliefs& be
 // each other where a question's two answers are connected.
 class AnswerGraph {
  public:
-  explicit AnswerGraph(std::size_t n_questions)
-      : root_(2 * n_questions), adjacent_(2 * n_questions), parent_(2 * n_questions, -1) {
-    std::iota(root_.begin(), root_.end(), 0);
-  }
+  explicit AnswerGraph(Index n_questions)
+      : sets_(2 * n_questions), adjacent_(2 * n_questions), parent_(2 * n_questions, -1) {}
 
   bool contradicts(const Preference& p) {
-    return root(2 * p.a) == root((2 * p.b) + 1 - p.opposite);
+    return sets_.find(2 * p.a) == sets_.find((2 * p.b) + 1 - p.opposite);
   }
 
   void add(const Preference& p) {
@@ -73,7 +72,7 @@ class AnswerGraph {
       const Index y = (2 * p.b) + (answer ^ p.opposite);
       adjacent_[x].push_back(y);
       adjacent_[y].push_back(x);
-      root_[root(x)] = root(y);
+      sets_.join(x, y);
     }
   }
 
@@ -99,12 +98,7 @@ class AnswerGraph {
   }
 
  private:
-  Index root(Index x) {
-    while (root_[x] != x) x = root_[x] = root_[root_[x]];
-    return x;
-  }
-
-  std::vector<Index> root_;
+  DisjointSets sets_;
   std::vector<std::vector<Index>> adjacent_;
   std::vector<Index> parent_;
 };
@@ -157,7 +151,7 @@ std::vector<Cycle> find_cycles(const Layer& layer, const EdgeBeliefs& beliefs, d
     }
     pacer.advance(kQuestions * EdgeBeliefs::kMostValues);
   }
-  AnswerGraph answers(std::size_t{kQuestions} * layer.side().n_nodes());
+  AnswerGraph answers(kQuestions * layer.side().n_nodes());
   std::vector<Cycle> found;
   for (; !heap.empty() && found.size() < count; heap.pop_back()) {
     std::pop_heap(heap.begin(), heap.end(), weaker);

@@ -1,6 +1,7 @@
 #include "relaxations/layer.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 namespace dualmatch {
@@ -28,15 +29,16 @@ void for_each_later_term(const Side& side, Index u, Pacer& pacer, Visit visit) {
   }
 }
 
-// The edges of each node to later ones, with the number of their non-zero cells.
 struct PlannedEdge {
   Index v;
   Index n_cells;
 };
 
+// The edges of each node to later ones, with the number of their non-zero cells.
 std::vector<std::vector<PlannedEdge>> plan_edges(const Side& side, bool for_common_labels,
                                                  Graph& graph) {
-  const Side other(side.problem(), !side.inverse());
+  std::optional<Side> other;
+  if (for_common_labels) other.emplace(side.problem(), !side.inverse(), graph.pacer);
   std::vector<std::vector<PlannedEdge>> plan(side.n_nodes());
   std::vector<Index> count(side.n_nodes(), -1);
   std::vector<Index> met;
@@ -46,10 +48,11 @@ std::vector<std::vector<PlannedEdge>> plan_edges(const Side& side, bool for_comm
   };
   for (Index u = 0; u < side.n_nodes(); ++u) {
     for_each_later_term(side, u, graph.pacer, [&](Index v, Index, Index, double) { meet(v, 1); });
-    for (const Index a : for_common_labels ? side.assignments(u) : Span<const Index>()) {
-      const Span<const Index> rivals = other.assignments(side.label(a));
-      for (std::size_t k = other.state(a) + 1; k < rivals.size(); ++k)
+    for (const Index a : other ? side.assignments(u) : Span<const Index>()) {
+      const Span<const Index> rivals = other->assignments(side.label(a));
+      for (std::size_t k = other->state(a) + 1; k < rivals.size(); ++k) {
         meet(side.node(rivals[k]), 0);
+      }
       graph.pacer.advance(rivals.size());
     }
     std::sort(met.begin(), met.end());

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "model/sum.hpp"
@@ -24,18 +23,19 @@ bool labels_are_disjoint(const Problem& problem) {
   return true;
 }
 
-struct CostScale {
+struct Magnitudes {
   double total = 0.0;    // at least the sum of the magnitudes of all finite costs
   double typical = 1.0;  // the median magnitude in a sample of the costs other than 0
 };
 
-CostScale measure_costs(const Problem& problem, Pacer& pacer) {
-  CostScale scale;
+Magnitudes measure_magnitudes(const Problem& problem, Pacer& pacer) {
+  Magnitudes scale;
+  constexpr std::size_t kLargestSample = 1 << 19;  // its median takes a few milliseconds
   std::vector<double> sample;
   const auto count = [&](double cost, bool sampled) {
     if (cost == kInfinity || cost == 0.0) return;
     scale.total += std::abs(cost);
-    if (sampled) sample.push_back(std::abs(cost));
+    if (sampled && sample.size() < kLargestSample) sample.push_back(std::abs(cost));
   };
   for (Index a = 0; a < problem.n_assignments(); ++a) {
     count(problem.unary(a), true);
@@ -45,7 +45,9 @@ CostScale measure_costs(const Problem& problem, Pacer& pacer) {
     pacer.advance(costs.size() + 1);
   }
   const std::size_t n_sampled = sample.size();
-  for (const TripleTerm& term : problem.triples()) count(term.cost, n_sampled == 0);
+  const std::vector<TripleTerm>& triples = problem.triples();
+  for_each_paced(0, triples.size(), pacer,
+                 [&](std::size_t k) { count(triples[k].cost, n_sampled == 0); });
   const bool none = sample.empty();
   for (Index node = 0; node < problem.n_nodes(); ++node) count(problem.unassigned(node), none);
   for (Index label = 0; label < problem.n_labels(); ++label) count(problem.unused(label), none);
@@ -54,6 +56,15 @@ CostScale measure_costs(const Problem& problem, Pacer& pacer) {
   std::nth_element(sample.begin(), middle, sample.end());
   scale.typical = *middle;
   return scale;
+}
+
+template <class Cost>
+std::vector<double> by_assignment(const Problem& problem, Pacer& pacer, const Cost& cost) {
+  std::vector<double> costs;
+  costs.reserve(problem.n_assignments());
+  for_each_paced(0, problem.n_assignments(), pacer,
+                 [&](std::size_t a) { costs.push_back(cost(static_cast<Index>(a))); });
+  return costs;
 }
 
 std::vector<double> unassigned_costs(const Side& side) {
@@ -66,18 +77,18 @@ std::vector<double> unassigned_costs(const Side& side) {
 
 Relaxation::Relaxation(const Problem& problem, Form form, Uniqueness uniqueness, Deadline& deadline)
     : problem_(&problem), graph_(deadline), constant_(problem.offset()) {
-  const CostScale scale = measure_costs(problem, graph_.pacer);
+  const Magnitudes scale = measure_magnitudes(problem, graph_.pacer);
   typical_cost_ = scale.typical;
   ceiling_ = (2 * scale.total) + scale.typical;
   layers_.reserve(2);
   if (labels_are_disjoint(problem)) {
-    build_alone(Side(problem, false));
+    build_alone(make_side(false));
   } else if (uniqueness == Uniqueness::kEdges) {
-    build_alone(Side(problem, form == Form::kInverse));
+    build_alone(make_side(form == Form::kInverse));
   } else if (uniqueness == Uniqueness::kFlow) {
     build_with_flow(form, deadline);
   } else {
-    build_with_labels(Side(problem, form == Form::kInverse), form == Form::kCoupled ? 0.5 : 1.0);
+    build_with_labels(make_side(form == Form::kInverse), form == Form::kCoupled ? 0.5 : 1.0);
   }
   if (coupling_ >= 0 || flow_ >= 0) engine().set_damping(kDamping);
   layers_.front().add_third_order_costs();
@@ -99,10 +110,8 @@ void Relaxation::build_alone(Side side) {
     }
   }
   constant_ = constant.rounded_down();
-  std::vector<double> unary(problem_->n_assignments());
-  for (Index a = 0; a < problem_->n_assignments(); ++a) {
-    unary[a] = problem_->unary(a) - refund[side.label(a)];
-  }
+  const std::vector<double> unary = by_assignment(
+      *problem_, graph_.pacer, [&](Index a) { return problem_->unary(a) - refund[side.label(a)]; });
   std::vector<double> unassigned = unassigned_costs(side);
   if (n_required >= side.n_nodes()) std::fill(unassigned.begin(), unassigned.end(), kInfinity);
   layers_.emplace_back(std::move(side), unary, unassigned, graph_).add_edges(1.0, true);
@@ -110,10 +119,9 @@ void Relaxation::build_alone(Side side) {
 
 // A layer with `share` of the unary and pair costs.
 void Relaxation::add_layer(Side side, double share) {
-  std::vector<double> unary(problem_->n_assignments(), 0.0);
-  for (Index a = 0; share > 0.0 && a < problem_->n_assignments(); ++a) {
-    unary[a] = share * problem_->unary(a);
-  }
+  const std::vector<double> unary = by_assignment(*problem_, graph_.pacer, [&](Index a) {
+    return share > 0.0 ? share * problem_->unary(a) : 0.0;
+  });
   const std::vector<double> unassigned = unassigned_costs(side);
   Layer& layer = layers_.emplace_back(std::move(side), unary, unassigned, graph_);
   if (share > 0.0) layer.add_edges(share, false);
@@ -121,24 +129,26 @@ void Relaxation::add_layer(Side side, double share) {
 
 // (R2) where the first side has all the costs, and (R4) where it has half.
 void Relaxation::build_with_labels(Side first, double share) {
-  Side second(*problem_, !first.inverse());
+  Side second = make_side(!first.inverse());
   const Index n_first = first.n_nodes();
   std::vector<LabelCoupling::State> counterparts;
   counterparts.reserve(2 * static_cast<std::size_t>(problem_->n_assignments()));
-  const auto list = [&counterparts](const Side& from, const Side& to, Index first_port) {
+  const auto list = [&](const Side& from, const Side& to, Index first_port) {
     for (Index node = 0; node < from.n_nodes(); ++node) {
       for (const Index a : from.assignments(node)) {
         counterparts.push_back({first_port + to.node(a), to.state(a)});
       }
+      graph_.pacer.advance(from.n_states(node));
     }
   };
   list(first, second, n_first);
   list(second, first, 0);
 
   add_layer(std::move(first), share);
-  coupling_ = engine().add_factor(
-      LabelCoupling(n_first, std::move(counterparts), share < 1.0 ? kCoupledLevels : kLabelLevels),
-      {});
+  coupling_ =
+      engine().add_factor(LabelCoupling(n_first, std::move(counterparts),
+                                        share < 1.0 ? kCoupledLevels : kLabelLevels, graph_.pacer),
+                          {});
   add_layer(std::move(second), 1.0 - share);
   for (Index node = 0; node < engine().n_nodes(); ++node) engine().connect(coupling_, node);
 }
@@ -147,10 +157,10 @@ void Relaxation::build_with_labels(Side first, double share) {
 void Relaxation::build_with_flow(Form form, Deadline& deadline) {
   const bool inverse = form == Form::kInverse;
   const bool coupled = form == Form::kCoupled;
-  add_layer(Side(*problem_, inverse), coupled ? 0.5 : 1.0);
+  add_layer(make_side(inverse), coupled ? 0.5 : 1.0);
   graph_.reserve(FlowFactor::bytes(*problem_));
   flow_ = engine().add_factor(FlowFactor(*problem_, inverse, coupled, deadline), {});
-  if (coupled) add_layer(Side(*problem_, true), 0.5);
+  if (coupled) add_layer(make_side(true), 0.5);
   for (Index node = 0; node < engine().n_nodes(); ++node) engine().connect(flow_, node);
 }
 

@@ -29,7 +29,7 @@ class Relaxation {
 
   const Problem& problem() const { return *problem_; }
 
-  // The median magnitude of the problem's costs.
+  // The median magnitude in a sample of the problem's costs.
   double typical_cost() const { return typical_cost_; }
 
   Graph& graph() { return graph_; }
@@ -59,6 +59,7 @@ class Relaxation {
   double conclude(double dual);
 
  private:
+  Side make_side(bool inverse) { return {*problem_, inverse, graph_.pacer}; }
   void build_alone(Side side);
   void build_with_labels(Side first, double share);
   void build_with_flow(Form form, Deadline& deadline);

@@ -7,14 +7,16 @@
 #include <vector>
 
 #include "dualmatch/problem.hpp"
+#include "model/paced.hpp"
 
 namespace dualmatch {
 
 class Side {
  public:
   // The problem must outlive this.
-  Side(const Problem& problem, bool inverse)
-      : problem_(&problem), inverse_(inverse), start_(1, 0), states_(problem.n_assignments()) {
+  Side(const Problem& problem, bool inverse, Pacer& pacer)
+      : problem_(&problem), inverse_(inverse), start_(1, 0) {
+    grow(states_, problem.n_assignments(), pacer);
     assignments_.reserve(problem.n_assignments());
     for (Index node = 0; node < (inverse ? problem.n_labels() : problem.n_nodes()); ++node) {
       if (inverse) {
@@ -24,6 +26,7 @@ class Side {
         for (Index a = problem.first_assignment(node); a < end; ++a) append(a);
       }
       start_.push_back(static_cast<Index>(assignments_.size()));
+      pacer.advance(n_states(node));
     }
   }
 

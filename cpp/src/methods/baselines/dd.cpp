@@ -47,9 +47,9 @@ class Decomposition {
  public:
   Decomposition(const Problem& problem, Deadline& deadline)
       : problem_(&problem),
-        side_(problem, false),
         deadline_(&deadline),
         pacer_(deadline),
+        side_(problem, false, pacer_),
         linear_(problem),
         linear_shares_(problem.n_nodes()) {
     for (Index u = 0; u < problem.n_nodes(); ++u) shares_[{u, u}].push_back(&linear_shares_[u]);
@@ -58,6 +58,7 @@ class Decomposition {
       std::vector<double> table = cost_table(side_, nodes.first, nodes.second, pacer_);
       for (double& cost : table) cost = round_down(cost / static_cast<double>(shares.size()));
       for (Share* share : shares) share->costs = table;
+      pacer_.advance(shares.size() * table.size());
     }
   }
 
@@ -128,6 +129,7 @@ class Decomposition {
     for (const Share& share : linear_shares_) {
       costs.insert(costs.end(), share.costs.begin(), share.costs.end() - 1);
       unassigned.push_back(share.costs.back());
+      pacer_.advance(share.costs.size());
     }
     if (!linear_.solve(costs.data(), unassigned.data(), nullptr, *deadline_)) return kInfinity;
     for (Index u = 0; u < problem_->n_nodes(); ++u) {
@@ -153,9 +155,9 @@ class Decomposition {
   }
 
   const Problem* problem_;
-  Side side_;
   Deadline* deadline_;
   Pacer pacer_;
+  Side side_;
   LinearAssignment linear_;
   std::vector<Share> linear_shares_;
   std::vector<LocalSubproblem> locals_;
