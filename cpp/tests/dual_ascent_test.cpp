@@ -83,6 +83,19 @@ TEST_CASE("a huge cost never breaks the bound, and seldom keeps the gap open") {
   CHECK(n_open <= kTrials / 20);
 }
 
+TEST_CASE("costs so small that their halves underflow do not break the bound") {
+  Random random(6);
+  for (int trial = 0; trial < 800; ++trial) {
+    CAPTURE(trial);
+    ProblemData data = testing::random_problem(random, {4, true, false, false});
+    change_costs(data, [&random](double& cost) {
+      if (cost < kInfinity) cost = (random.below(9) - 4) * 0x1p-1074;
+    });
+    const Result result = run_method(data, kPaperMethods[trial % kPaperMethods.size()], true, 20);
+    REQUIRE(result.bound <= testing::brute_force(data));
+  }
+}
+
 TEST_CASE("at a gap of 0, large whole costs that differ by little are told apart") {
   Random random(5);
   const std::vector<std::string> methods = method_names();

@@ -2,8 +2,13 @@
 #pragma once
 
 #include <cmath>
+#include <limits>
 
 namespace dualmatch {
+
+// A product that underflows has an error that no relative margin covers. This covers 2^52 of them,
+// and taking it off changes no number above 1e-291.
+inline constexpr double kUnderflowMargin = std::numeric_limits<double>::min();
 
 class Sum {
  public:

@@ -177,6 +177,7 @@ double Relaxation::iterate(Weights weights) {
 }
 
 double Relaxation::conclude(double dual) {
+  dual -= kUnderflowMargin;
   if (dual > ceiling_) return kInfinity;
   // Narrow tables serve until the bound all but stops. The exact ones can only raise it.
   const double rise = dual - std::exchange(last_dual_, dual);

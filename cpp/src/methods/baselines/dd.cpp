@@ -69,7 +69,8 @@ class Decomposition {
     sum.add(solve_linear());
     for (LocalSubproblem& local : locals_) sum.add(local.solve(pacer_));
     if (sum.value() == kInfinity) return kInfinity;
-    return sum.value() - (std::numeric_limits<double>::epsilon() * sum.magnitude());
+    return sum.value() - (std::numeric_limits<double>::epsilon() * sum.magnitude()) -
+           kUnderflowMargin;
   }
 
   // The matching that agrees with as many of the subproblems' choices as one can.
