@@ -48,10 +48,26 @@ Rows sum_of(const Rows& x, const Rows& y, Pacer& pacer) {
   return sum;
 }
 
+// The most entries that multiply_out can give.
+std::size_t count_product_entries(const std::vector<MatrixProduct<double>>& products,
+                                  std::size_t n_columns, Pacer& pacer) {
+  std::size_t total = 0;
+  for (Index row = 0; row < products.front().a.n_rows(); ++row) {
+    std::size_t count = 0;
+    for (const MatrixProduct<double>& product : products) {
+      product.a.for_each(row, [&](Index j, double) { count += product.b.length(j); });
+      pacer.advance(1 + product.a.length(row));
+    }
+    total += std::min(count, n_columns);
+  }
+  return total;
+}
+
 // The sum of the matrix products a b.
 Rows multiply_out(const std::vector<MatrixProduct<double>>& products, Index n_columns,
                   Pacer& pacer) {
   Rows result;
+  result.reserve(count_product_entries(products, n_columns, pacer));
   std::vector<double> sums(n_columns, 0.0);
   std::vector<Index> touched;
   for (Index row = 0; row < products.front().a.n_rows(); ++row) {
@@ -68,6 +84,7 @@ Rows multiply_out(const std::vector<MatrixProduct<double>>& products, Index n_co
     for (const Index column : touched) {
       if (sums[column] != 0.0) result.append(column, std::exchange(sums[column], 0.0));
     }
+    pacer.advance(1 + 8 * touched.size());
     touched.clear();
     result.end_row();
   }

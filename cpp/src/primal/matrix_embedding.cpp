@@ -33,11 +33,16 @@ Embedding::Embedding(const MatrixForm& form, std::uint64_t seed, Deadline& deadl
     for (const double sign : {-1.0, 1.0}) add_demand(product, sign, pacer);
   }
   narrow_domains(pacer);
-  if (!is_over_) choose_row();
+  if (is_over_) {
+    demands_.clear();
+  } else {
+    choose_row();
+  }
 }
 
 void Embedding::add_demand(const MatrixProduct<double>& product, double sign, Pacer& pacer) {
   Demand demand;
+  demand.entries.reserve(product.a.n_entries());  // regrowing would outlast a deadline
   double best = 0.0;
   for (Index k = 0; k < form_->n_columns(); ++k) {
     product.a.for_each(k, [&](Index other, double value) {
