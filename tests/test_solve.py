@@ -43,6 +43,23 @@ def test_each_limit_has_its_status():
     assert 0 < loose.gap <= 0.9
 
 
+def test_options_may_be_positional():
+    result = dm.solve(hard_problem(12), "amp-o", None, 2, 0.0, False)
+    assert (result.status, result.iterations) == ("iteration_limit", 2)
+
+
+def test_fixed_may_be_a_set():
+    assert dm.solve(LINEAR, fixed={(0, 0)}).mapping == {0: 0}
+
+
+def test_none_stands_for_no_label_and_for_no_matching():
+    assert LINEAR.evaluate([1, None, 0]) == -6
+    assert dm.solve(LINEAR, start=[1, None, 0], max_iterations=0).cost == -6
+    result = dm.solve(LINEAR, fixed=[(1, 0)])
+    assert result.assignment is None
+    assert result.cost == LINEAR.evaluate(result.assignment) == math.inf
+
+
 def test_start_and_fixed_may_be_dicts():
     assert dm.solve(LINEAR, fixed={0: 0}).mapping == {0: 0}
     assert dm.solve(LINEAR, start={0: 1, 2: 0}, max_iterations=0).cost == -6
@@ -66,6 +83,7 @@ def test_start_and_fixed_may_be_dicts():
         ({"fixed": [0, 1]}, ValueError, "fixed has shape (2,); it must have shape (k, 2)"),
         ({"fixed": [[3, 0]]}, ValueError, "fixed[0]: node 3 is out of range"),
         ({"fixed": {0: "a"}}, ValueError, "fixed: the problem has no label 'a'"),
+        ({"fixed": enumerate([0])}, TypeError, "fixed has type enumerate; it must be an array or"),
         ({"timelimit": 1}, TypeError, "unexpected keyword argument 'timelimit'"),
     ],
 )

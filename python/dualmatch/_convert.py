@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import numbers
 import operator
+from collections.abc import Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from . import _core
 
 Indices = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -40,7 +43,8 @@ def refuse_where(name: str, array: NDArray[Any], wrong: NDArray[np.bool_], rule:
         position = np.unravel_index(np.argmax(wrong), wrong.shape)
         entry = f"{name}[{', '.join(map(str, position))}]" if position else name
         value = array[position]
-        text = repr(value) if isinstance(value, str) else str(value).replace("nan", "NaN")
+        is_plain = isinstance(value, numbers.Complex | np.bool_ | np.ndarray)
+        text = str(value).replace("nan", "NaN") if is_plain else repr(value)
         raise ValueError(f"{entry} is {text}; {rule}")
 
 
@@ -56,12 +60,14 @@ def as_real_array(name: str, values: ArrayLike, shape: Shape | None = None) -> N
     """An array of booleans, integers or floats. It may share memory with `values`."""
     if isinstance(values, np.ndarray) and hasattr(values, "mask"):  # spares the import of numpy.ma
         refuse_where(name, values, np.ma.getmaskarray(values), "it is masked")
+    if isinstance(values, Iterator | Set | Mapping):  # numpy would take it for one entry
+        raise TypeError(f"{name} has type {type(values).__name__}; it must be an array or a list")
     try:
         array = np.asarray(values)
     except ValueError:
         raise ValueError(f"{name} is ragged: its rows must all have the same length") from None
     if shape is not None:
-        if array.shape == (0,) and len(shape) == 2 and not isinstance(shape[0], int):
+        if array.shape == (0,) and len(shape) == 2 and (isinstance(shape[0], str) or not shape[0]):
             array = array.reshape(0, shape[1] if isinstance(shape[1], int) else 0)
         check_shape(name, array.shape, shape)
     if array.dtype.kind in "biuf":
@@ -92,6 +98,12 @@ def as_finite(name: str, values: ArrayLike, shape: Shape | None = None) -> Float
     return array
 
 
+def as_costs(name: str, values: ArrayLike, shape: Shape | None = None) -> Floats:
+    costs = as_floats(name, values, shape)
+    refuse_where(name, costs, ~(costs > -np.inf), "a cost must be finite, or +inf to forbid")
+    return costs
+
+
 def as_indices(name: str, values: ArrayLike, shape: Shape) -> Indices:
     """A C-ordered int32 array. Floats are taken where they are whole numbers."""
     array = as_real_array(name, values, shape)
@@ -106,12 +118,24 @@ def as_indices(name: str, values: ArrayLike, shape: Shape) -> Indices:
     return np.asarray(array, dtype=np.int32, order="C")
 
 
+def as_matching(name: str, values: Any, n_nodes: int) -> Indices:
+    """In a list, None may stand for no label, as it does in the command line's JSON."""
+    if isinstance(values, list):
+        values = [-1 if label is None else label for label in values]
+    return as_indices(name, values, (n_nodes,))
+
+
+def as_edge_list(name: str, values: ArrayLike, n_nodes: int) -> Indices:
+    edges = as_indices(name, values, ("E", 2))
+    refuse_where(name, edges, (edges < 0) | (edges >= n_nodes), f"that graph has {n_nodes} nodes")
+    return edges
+
+
 def as_cost_of_each(name: str, values: ArrayLike, count: int) -> Floats:
     """One cost for each of `count` nodes or labels, from a scalar or an array."""
     costs = as_floats(name, values)
     if costs.ndim == 0:
-        refuse_where(name, costs, ~(costs > -np.inf), "a cost must be finite, or +inf to forbid")
-        return np.full(count, costs)
+        return np.full(count, as_costs(name, costs))
     check_shape(name, costs.shape, (count,))
     return costs
 
@@ -123,6 +147,8 @@ def as_points(name: str, values: ArrayLike) -> Floats:
         return points.reshape(0, 2)
     if points.ndim != 2 or points.shape[1] not in (2, 3):
         raise ValueError(f"{name} has shape {points.shape}; it must have shape (n, 2) or (n, 3)")
+    rule = f"its magnitude must be at most {_core.MAX_COST:g}"  # or distances overflow
+    refuse_where(name, points, np.abs(points) > _core.MAX_COST, rule)
     return points
 
 

@@ -9,7 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._convert import Floats, Indices, as_cost_of_each, as_floats, as_indices, as_integer, as_number
+from ._convert import (
+    Floats,
+    Indices,
+    as_cost_of_each,
+    as_floats,
+    as_indices,
+    as_integer,
+    as_matching,
+    as_number,
+)
 
 _PICKLE_VERSION = 1
 
@@ -165,8 +174,8 @@ class Problem:
             descriptor_weight: What a match of equal descriptors earns.
             invariance: How Q may differ from P, besides noise. "translation" compares edges as
                 vectors. "rigid" compares their lengths, and so allows rotation and reflection.
-                "similarity" compares the angles of triangles, and so allows scaling too; its
-                costs are of third order.
+                "similarity" allows scaling too: it compares the angles of triangles, by costs of
+                third order, and for a quarter of the reward lengths relative to each set's spacing.
             tolerance: The distortion at which a match earns nothing: a share of an edge's length
                 (by default 0.9 for "translation" and 0.5 for "rigid"), or radians (0.5).
             edges: "delaunay" joins each point to its neighbours in the triangulation and to its 6
@@ -259,9 +268,14 @@ class Problem:
         nodes, labels = self._nodes.positions, self._labels.positions
         return None if nodes is None or labels is None else (nodes, labels)
 
-    def evaluate(self, assignment: ArrayLike) -> float:
-        """The cost of a matching, given as a label or -1 for each node; inf if it breaks a rule."""
-        return float(self._core.evaluate(as_indices("assignment", assignment, (self.n_nodes,))))
+    def evaluate(self, assignment: ArrayLike | None) -> float:
+        """The cost of a matching, given as a label or -1 for each node.
+
+        It is inf where the matching breaks a rule, and for None, a result's lack of a matching.
+        """
+        if assignment is None:
+            return np.inf
+        return float(self._core.evaluate(as_matching("assignment", assignment, self.n_nodes)))
 
     def to_dict(self) -> dict[str, Any]:
         """New arrays, by argument name, from which ``Problem(**arrays)`` builds an equal problem.

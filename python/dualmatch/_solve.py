@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Set
 from contextvars import ContextVar
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._convert import Indices, as_indices, as_integer, as_number
+from ._convert import Indices, as_indices, as_integer, as_matching, as_number
 from ._problem import Problem
 from ._progress import ProgressLine
 from ._result import HISTORY, Progress, Result
@@ -27,13 +27,12 @@ stop_flag: ContextVar[_core.StopFlag | None] = ContextVar("stop_flag", default=N
 def solve(
     problem: Problem,
     method: str = "auto",
-    *,
     time_limit: float | None = 10.0,
     max_iterations: int | None = None,
     gap: float = 1e-6,
     tighten: bool = True,
     start: ArrayLike | Mapping[Any, Any] | None = None,
-    fixed: ArrayLike | Mapping[Any, Any] | None = None,
+    fixed: ArrayLike | Set[tuple[int, int]] | Mapping[Any, Any] | None = None,
     callback: Callable[[Progress], object] | None = None,
     progress: bool = False,
     seed: int = 0,
@@ -114,17 +113,17 @@ def _listener(
 
 def _as_start(problem: Problem, start: ArrayLike | Mapping[Any, Any]) -> Indices:
     if not isinstance(start, Mapping):
-        return as_indices("start", start, (problem.n_nodes,))
+        return as_matching("start", start, problem.n_nodes)
     nodes, labels = _as_assignments(problem, "start", start).T
     matching = np.full(problem.n_nodes, -1, np.int32)
     matching[nodes] = labels
     return matching
 
 
-def _as_assignments(problem: Problem, name: str, given: ArrayLike | Mapping[Any, Any]) -> Indices:
+def _as_assignments(problem: Problem, name: str, given: Any) -> Indices:
     if isinstance(given, Mapping):
         given = _look_up(problem, name, given)
-    return as_indices(name, given, ("k", 2))
+    return as_indices(name, list(given) if isinstance(given, Set) else given, ("k", 2))
 
 
 def _look_up(problem: Problem, name: str, mapping: Mapping[Any, Any]) -> list[tuple[int, int]]:

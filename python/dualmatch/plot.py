@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._convert import Floats, as_indices, as_points, refuse_where
+from ._convert import Floats, as_edge_list, as_matching, as_points, refuse_where
 from ._optional import optional_import
 from ._problem import Side
 from ._result import HISTORY, Result
@@ -90,10 +90,10 @@ def matching(
     given = result.assignment if isinstance(result, Result) else result
     if given is None:
         raise ValueError("the result has no matching to draw")
-    labels = as_indices("assignment", given, (len(left),))
+    labels = as_matching("assignment", given, len(left))
     refuse_where("assignment", labels, labels >= len(right), f"Q has {len(right)} points")
     nodes = np.flatnonzero(labels >= 0)
-    is_right = labels == (labels if truth is None else as_indices("truth", truth, (len(left),)))
+    is_right = labels == (labels if truth is None else as_matching("truth", truth, len(left)))
 
     ax = ax or _new_axes(figsize=(9, 4.5))
     right = right + (_shift_beside(left, right) if images is None else _show_images(ax, images))
@@ -103,8 +103,7 @@ def matching(
     _draw_points(ax, left, nodes, colors)
     _draw_points(ax, right, labels[nodes], colors)
     if edges is not None:
-        ends = as_indices("edges", edges, ("E", 2))
-        refuse_where("edges", ends, (ends < 0) | (ends >= len(left)), f"P has {len(left)} points")
+        ends = as_edge_list("edges", edges, len(left))
         matched = labels[ends][(labels[ends] >= 0).all(axis=1)]
         ax.add_collection(LineCollection([*left[ends], *right[matched]], colors=_INK, linewidths=1))
     ax.set_aspect("equal")

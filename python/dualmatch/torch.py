@@ -21,8 +21,8 @@ from ._convert import (
     Floats,
     Indices,
     all_assignments,
-    as_floats,
-    as_indices,
+    as_costs,
+    as_edge_list,
     as_left_out_costs,
     as_number,
     refuse_where,
@@ -222,20 +222,8 @@ def _as_instances(members: dict[str, list[Any]], is_single: bool) -> list[_Insta
 def _as_instance(
     member: str, unary: Any, pairwise: Any, node_edges: Any, label_edges: Any
 ) -> _Instance:
-    unary = _as_costs(f"unary{member}", unary, ("n", "m"))
-    node_edges = _as_edges(f"node_edges{member}", node_edges, unary.shape[0])
-    label_edges = _as_edges(f"label_edges{member}", label_edges, unary.shape[1])
-    pairwise = _as_costs(f"pairwise{member}", pairwise, (len(node_edges), len(label_edges)))
+    unary = as_costs(f"unary{member}", unary, ("n", "m"))
+    node_edges = as_edge_list(f"node_edges{member}", node_edges, unary.shape[0])
+    label_edges = as_edge_list(f"label_edges{member}", label_edges, unary.shape[1])
+    pairwise = as_costs(f"pairwise{member}", pairwise, (len(node_edges), len(label_edges)))
     return _Instance(unary, pairwise, node_edges, label_edges)
-
-
-def _as_costs(name: str, values: Any, shape: tuple[int | str, ...]) -> Floats:
-    costs = as_floats(name, values, shape)
-    refuse_where(name, costs, ~(costs > -np.inf), "a cost must be finite, or +inf to forbid")
-    return costs
-
-
-def _as_edges(name: str, values: Any, count: int) -> Indices:
-    edges = as_indices(name, values, ("E", 2))
-    refuse_where(name, edges, (edges < 0) | (edges >= count), f"that graph has {count} nodes")
-    return edges
