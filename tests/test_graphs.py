@@ -1,6 +1,7 @@
 import math
 import pickle
 import re
+import tracemalloc
 
 import networkx as nx
 import numpy as np
@@ -99,6 +100,7 @@ def test_an_infinite_node_cost_forbids(options):
     ("H", "options", "error", "message"),
     [
         (np.eye(2), {}, TypeError, "H has type ndarray; it must be a networkx graph"),
+        (nx.Graph(), {"node_cost": 3}, TypeError, "node_cost is 3; it must be a function"),
         (nx.MultiGraph(), {}, ValueError, "H is a multigraph"),
         (nx.DiGraph(), {}, ValueError, "one graph is directed and the other is not"),
         (
@@ -130,3 +132,13 @@ def test_an_infinite_node_cost_forbids(options):
 def test_bad_input_is_refused_by_name(H, options, error, message):
     with pytest.raises(error, match=re.escape(message)):
         dm.Problem.from_graphs(nx.path_graph("ab"), H, **options)
+
+
+def test_large_sparse_graphs_take_the_memory_of_their_edges():
+    path = nx.path_graph(20_000)
+    tracemalloc.start()
+    problem = dm.Problem.from_graphs(path, path)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 100e6
+    assert problem.evaluate(np.arange(20_000)) == -19_999

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _core
 from ._convert import Floats, all_assignments, as_left_out_costs, as_number
+from ._matrices import SparseMatrix
 from ._optional import optional_import
 from ._problem import Problem, Side
 
@@ -43,21 +45,19 @@ def from_graphs(
     if edge_cost is not None and weight is not None:
         raise ValueError("give edge_cost or weight, not both")
     n, m = len(g.nodes), len(h.nodes)
-    unassigned, unused = as_left_out_costs(n, m, unassigned, unused)
-    linear = None if node_cost is None else _tabulate("node_cost", node_cost, g.nodes, h.nodes)
+    left_out = as_left_out_costs(n, m, unassigned, unused)
+    unary = None
+    if node_cost is not None:
+        unary = _tabulate("node_cost", node_cost, g.nodes, h.nodes).ravel()
     if edge_cost is None:
-        A, B = _adjacency("G", g, weight, directed), _adjacency("H", h, weight, directed)
-        if not directed:
-            A[~np.eye(n, dtype=bool)] /= 2  # each edge is there twice
-        problem = Problem.from_matrices(-A, B, linear, unassigned=unassigned, unused=unused)
+        A = _adjacency(g, -_weights("G", g, weight), directed, share=0.5)  # an edge counts once
+        B = _adjacency(h, _weights("H", h, weight), directed, share=1.0)
+        core = _core.MatrixProblem(A, B, np.zeros(0) if unary is None else unary, *left_out)
     else:
         costs = _tabulate("edge_cost", edge_cost, g.edges, h.edges)
-        unary = None if linear is None else linear.ravel()
         terms = _edge_terms(g, h, costs, directed)
-        problem = Problem(
-            n, m, all_assignments(n, m), unary, *terms, unassigned=unassigned, unused=unused
-        )
-    return Problem._wrap(problem._core, Side(names=tuple(g.nodes)), Side(names=tuple(h.nodes)))
+        core = Problem(n, m, all_assignments(n, m), unary, *terms, None, None, *left_out)._core
+    return Problem._wrap(core, Side(names=tuple(g.nodes)), Side(names=tuple(h.nodes)))
 
 
 def _index(name: str, graph: Any) -> _Graph:
@@ -69,12 +69,14 @@ def _index(name: str, graph: Any) -> _Graph:
     if graph.is_multigraph():
         raise ValueError(f"{name} is a multigraph; merge its parallel edges first")
     index = {node: position for position, node in enumerate(graph)}
-    edges = {(u, v): attributes for u, v, attributes in graph.edges(data=True)}
-    ends = np.array([(index[u], index[v]) for u, v in edges], np.intp).reshape(-1, 2)
-    return _Graph(dict(graph.nodes(data=True)), dict(edges.items()), ends)
+    edges: Items = {(u, v): attributes for u, v, attributes in graph.edges(data=True)}
+    ends = np.array([(index[u], index[v]) for u, v in graph.edges], np.intp).reshape(-1, 2)
+    return _Graph(dict(graph.nodes(data=True)), edges, ends)
 
 
 def _tabulate(name: str, function: CostFunction, rows: Items, columns: Items) -> Floats:
+    if not callable(function):
+        raise TypeError(f"{name} is {function!r}; it must be a function of two attribute dicts")
     table = np.empty((len(rows), len(columns)))
     for costs, (row, first) in zip(table, rows.items(), strict=True):
         for position, (column, second) in enumerate(columns.items()):
@@ -93,26 +95,41 @@ def _as_cost(name: str, value: Any) -> float:
     return cost
 
 
-def _adjacency(name: str, graph: _Graph, weight: str | None, directed: bool) -> Floats:
-    matrix = np.zeros((len(graph.nodes),) * 2)
-    for (u, v), (edge, attributes) in zip(graph.ends, graph.edges.items(), strict=True):
+def _weights(name: str, graph: _Graph, weight: str | None) -> Floats:
+    weights = np.ones(len(graph.edges))
+    if weight is None:
+        return weights
+    for position, (edge, attributes) in enumerate(graph.edges.items()):
         entry = f"{name}.edges[{edge!r}][{weight!r}]"
-        matrix[u, v] = as_number(entry, 1 if weight is None else attributes.get(weight, 1))
-        if not math.isfinite(matrix[u, v]):
-            raise ValueError(f"{entry} is {matrix[u, v]}; a weight must be a finite number")
-        if not directed:
-            matrix[v, u] = matrix[u, v]
-    return matrix
+        weights[position] = value = as_number(entry, attributes.get(weight, 1))
+        if not abs(value) <= _core.MAX_MATRIX_ENTRY:
+            raise ValueError(
+                f"{entry} is {value}; a weight must be a finite number, "
+                f"of magnitude {_core.MAX_MATRIX_ENTRY:g} at most"
+            )
+    return weights
+
+
+def _adjacency(graph: _Graph, weights: Floats, directed: bool, share: float) -> SparseMatrix:
+    """An undirected edge, unless it is a loop, has `share` of its weight in each direction."""
+    ends, edge = _arcs(graph, directed)
+    is_split = (ends[:, 0] != ends[:, 1]) & (not directed)
+    rows, columns = np.array(ends.T, np.int32, order="C")
+    return len(graph.nodes), rows, columns, weights[edge] * np.where(is_split, share, 1.0)
+
+
+def _arcs(graph: _Graph, directed: bool) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The ends of each edge in each of its directions, and which edge that is. A loop has one."""
+    ends = graph.ends
+    back = np.flatnonzero((ends[:, 0] != ends[:, 1]) & (not directed))
+    return np.concatenate([ends, ends[back, ::-1]]), np.concatenate([np.arange(len(ends)), back])
 
 
 def _edge_terms(
     g: _Graph, h: _Graph, costs: Floats, directed: bool
 ) -> tuple[NDArray[np.intp], Floats]:
     """A term for each way in which an edge of G can land on an edge of H."""
-    targets = h.ends
-    if not directed:
-        proper = targets[:, 0] != targets[:, 1]  # a loop has one direction
-        targets = np.concatenate([targets, targets[proper, ::-1]])
-        costs = np.concatenate([costs, costs[:, proper]], axis=1)
+    targets, edge = _arcs(h, directed)
+    costs = costs[:, edge]
     rows, columns = np.nonzero(costs)
     return g.ends[rows] * len(h.nodes) + targets[columns], costs[rows, columns]

@@ -11,7 +11,8 @@ from . import _core
 from ._convert import Floats, Indices, as_floats, as_indices, as_left_out_costs, refuse_where
 from ._problem import Problem
 
-_Matrix = Floats | tuple[int, Indices, Indices, Floats]
+SparseMatrix = tuple[int, Indices, Indices, Floats]  # size, rows, columns, values
+_Matrix = Floats | SparseMatrix
 
 
 def from_matrices(
