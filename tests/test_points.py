@@ -106,6 +106,7 @@ def test_points_in_a_line_or_a_plane_are_matched():
         ({"P": np.ones((3, 4))}, "P has shape (3, 4); it must have shape (n, 2) or (n, 3)"),
         ({"Q": np.ones((3, 3))}, "P has shape (3, 2) and Q (3, 3); both must be 2-D or both 3-D"),
         ({"Q": [[0, 0], [np.nan, 0]]}, "Q[1, 0] is NaN; it must be a finite number"),
+        ({"Q": [[0, 0], [1e200, 0]]}, "Q[1, 0] is 1e+200; its magnitude must be at most 1e+100"),
         ({"invariance": "affine"}, "invariance is 'affine'; it must be one of translation"),
         ({"edges": "knn"}, "edges is 'knn'; it must be 'delaunay' or a number of neighbours"),
         ({"tolerance": 0}, "tolerance is 0.0; it must be finite and more than 0"),
@@ -119,9 +120,17 @@ def test_bad_input_is_refused_by_name(model, message):
         dm.Problem.from_points(**{"P": cloud(3), "Q": cloud(3)} | model)
 
 
-@pytest.mark.parametrize(("model", "turn"), [({}, 1), ({"invariance": "similarity"}, 3 - 4j)])
-def test_the_landmarks_of_house_frames_50_apart_are_found(data, model, turn):
-    table = np.loadtxt(data / "points" / "cmu-house.csv", delimiter=",", skiprows=1)
-    frames = table[:, 2:].reshape(111, 30, 2)
+@pytest.mark.parametrize(
+    ("name", "model", "turn", "share"),
+    [
+        ("house", {}, 1, 0.95),
+        ("house", {"invariance": "similarity"}, 3 - 4j, 0.95),
+        ("hotel", {"invariance": "similarity"}, 3 - 4j, 0.85),
+    ],
+)
+def test_the_landmarks_of_frames_50_apart_are_found(data, name, model, turn, share):
+    table = np.loadtxt(data / "points" / f"cmu-{name}.csv", delimiter=",", skiprows=1)
+    frames = table[:, 2:].reshape(-1, 30, 2)
     turned = frames @ [[turn.real, turn.imag], [-turn.imag, turn.real]]
-    assert np.mean([share_right(frames[k], turned[k + 50], **model) for k in (0, 30, 60)]) >= 0.95
+    firsts = np.linspace(0, len(frames) - 51, 3, dtype=int)
+    assert np.mean([share_right(frames[k], turned[k + 50], **model) for k in firsts]) >= share

@@ -32,6 +32,13 @@ def nearest_edges(points: Floats, count: int) -> Rows:
     return as_edges(nearest(points, points, count + 1))
 
 
+def spacing(points: Floats) -> float:
+    """The typical distance between neighbours, or 1 where there is none."""
+    ends = points[nearest(points, points, _FLAT_NEIGHBORS + 1)]
+    lengths = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
+    return float(np.median(lengths[lengths > 0])) if lengths.any() else 1.0
+
+
 def delaunay_edges(points: Floats) -> Rows:
     """The triangulation's edges, which keep clusters joined, and those to each point's nearest.
 

@@ -4,6 +4,9 @@ A cell is an edge of P's graph, or a triangle of it. Where a matching takes a ce
 points of Q, it earns ``1 - (distortion / tolerance)**2`` if that is positive. So the costs are
 sparse rewards, and an outlier loses nothing. Each point shares a weight of 1 among its cells, so
 that a perfect match of n points earns n.
+
+Triangles alone pay nothing until three points are right, which leaves a search without a lead. So
+under "similarity" edges get part of the weight, with each set measured in its own spacing.
 """
 
 from __future__ import annotations
@@ -34,6 +37,7 @@ from ._neighbors import (
     in_order,
     nearest,
     nearest_edges,
+    spacing,
     triangles,
 )
 from ._problem import Problem, Side
@@ -42,6 +46,7 @@ _MOST_WITHOUT_CANDIDATES = 250_000  # assignments
 _DEFAULT_CANDIDATES = 10
 # Noise and outliers change who is next to whom, so Q is searched more widely than P is joined.
 _SEARCHED_NEIGHBORS = 16
+_SHARE_OF_EDGES = 0.25  # beside triangles; small, since outliers distort the spacing
 _IMAGES_AT_ONCE = 1 << 15  # keeps the search in the cache
 
 
@@ -94,7 +99,7 @@ def from_points(
     threshold: float,
 ) -> Problem:
     P, Q = _as_point_sets(P, Q)
-    if invariance not in _INVARIANCES:
+    if not isinstance(invariance, str) or invariance not in _INVARIANCES:
         names = ", ".join(_INVARIANCES)
         raise ValueError(f"invariance is {invariance!r}; it must be one of {names}")
     model = _INVARIANCES[invariance]
@@ -108,11 +113,8 @@ def from_points(
     if features is not None:
         unary -= descriptor_weight * _likeness(*features, assignments)
     node_edges, label_edges = _edges(P, edges), _edges(Q, edges)
-    cells = node_edges if model.order == 2 else triangles(node_edges, len(P))
-    terms, costs = _fit_cells(P, Q, cells, _searched(Q, label_edges), assignments, model)
-
-    given: tuple[Any, ...] = (terms, costs) if model.order == 2 else (None, None, terms, costs)
-    core = Problem(len(P), len(Q), assignments, unary, *given)._core
+    terms = _terms(P, Q, node_edges, _searched(Q, label_edges), assignments, model)
+    core = Problem(len(P), len(Q), assignments, unary, *terms)._core
     return Problem._wrap(
         core, Side(P, node_edges.astype(np.int32)), Side(Q, label_edges.astype(np.int32))
     )
@@ -194,6 +196,19 @@ def _searched(Q: Floats, label_edges: Rows) -> Rows:
     count = max(_SEARCHED_NEIGHBORS, 3 * len(label_edges) // max(len(Q), 1))
     edges = as_edges(np.concatenate([label_edges, nearest_edges(Q, count)]))
     return in_order(np.concatenate([edges, edges[:, ::-1]]))
+
+
+def _terms(
+    P: Floats, Q: Floats, edges: Rows, searched: Rows, assignments: Rows, model: _Invariance
+) -> tuple[Any, ...]:
+    """The pairs and their costs, and then any triples and theirs."""
+    if model.order == 2:
+        return _fit_cells(P, Q, edges, searched, assignments, model)
+    pairs, pairwise = _fit_cells(
+        P / spacing(P), Q / spacing(Q), edges, searched, assignments, _INVARIANCES["rigid"]
+    )
+    triples, ternary = _fit_cells(P, Q, triangles(edges, len(P)), searched, assignments, model)
+    return pairs, _SHARE_OF_EDGES * pairwise, triples, (1 - _SHARE_OF_EDGES) * ternary
 
 
 def _fit_cells(
