@@ -55,6 +55,11 @@ def test_json_has_the_results_fields(run):
     assert (none["assignment"], none["cost"], none["status"]) == (None, None, "infeasible")
 
 
+def test_files_may_stand_between_options(run):
+    _, out, _ = run("--json", "small.dd", "--seed", 1, "none.uai")
+    assert [line["file"] for line in objects(out)] == ["small.dd", "none.uai"]
+
+
 def test_options_reach_the_solver(run):
     flags = "--method amp-o --max-iterations 7 --no-tighten --seed 3 --threads 2 --time-limit inf"
     (printed,) = objects(run("hard.dd", "--json", *flags.split())[1])
@@ -85,6 +90,7 @@ def test_a_bad_file_does_not_lose_the_others(run):
         ("--jobs 0", "--jobs is 0; it must be 1 or more"),
         ("- -", "standard input (-) can be read only once"),
         ("--log nowhere/log", "there is no folder nowhere"),
+        ("--log -", "--log needs a file's name"),
         ("--log small.dd", "--log small.dd would overwrite an input file"),
         ("--plot run.txt", "--plot run.txt: the name must end in one of"),
     ],

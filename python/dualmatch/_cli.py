@@ -60,7 +60,7 @@ class _Job:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs the command, and returns its exit status."""
-    arguments = _parser().parse_args(argv)
+    arguments = _parse(argv)
     try:
         return _solve_files(arguments)
     except KeyboardInterrupt:
@@ -123,6 +123,8 @@ def _check_arguments(arguments: argparse.Namespace) -> None:
     for option, path in (("--log", arguments.log), ("--plot", arguments.plot)):
         if path is None:
             continue
+        if str(path) == "-":
+            raise ValueError(f"{option} needs a file's name; standard output has the results")
         if not path.parent.is_dir():
             raise ValueError(f"{option} {path}: there is no folder {path.parent}")
         if path.exists() and any(os.path.exists(f) and path.samefile(f) for f in arguments.files):
@@ -147,6 +149,16 @@ def _complain(error: Exception, prefix: str = "") -> int:
         text = f"{error.filename}: {error.strerror}"
     print(f"dualmatch: error: {prefix}{text}", file=sys.stderr, flush=True)
     return _BAD_INPUT
+
+
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Files may also stand between options, which argparse's subcommands do not allow."""
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(argv)
+    if unknown := [word for word in rest if word.startswith("-") and word != "-"]:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    arguments.files += rest
+    return arguments
 
 
 def _parser() -> argparse.ArgumentParser:
