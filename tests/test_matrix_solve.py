@@ -91,6 +91,24 @@ def test_one_huge_cost_does_not_break_the_bound(name, huge):
         assert result.cost == pytest.approx(best, rel=1e-12)
 
 
+def test_a_large_constant_in_whole_costs_does_not_blur_the_proof():
+    for seed in range(20):
+        A, B = 1e5 + np.random.default_rng(seed).integers(0, 3, (2, 4, 4))
+        result = dm.solve(from_matrices(A, B), gap=0)
+        assert (result.status, result.cost) == ("optimal", optimum({"A": A, "B": B}))
+
+
+def test_interchangeable_nodes_and_labels_lose_no_optimum():
+    for seed in range(300):
+        case, rng = random_case(seed, largest=5), np.random.default_rng(seed)
+        for name in "AB":
+            kind = rng.integers(2, size=len(case[name])) % max(len(case[name]), 1)
+            case[name] = case[name][np.ix_(kind, kind)]
+        result, best = dm.solve(from_matrices(**case), gap=0), optimum(case)
+        check_against(best, case, result)
+        assert result.cost == pytest.approx(best, abs=1e-9), seed
+
+
 def test_a_linear_problem_is_solved_at_once():
     costs = np.random.default_rng(0).random((150, 200))
     result = dm.solve(from_matrices(np.zeros((150, 150)), np.ones((200, 200)), costs), gap=0)
