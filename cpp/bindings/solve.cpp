@@ -87,9 +87,9 @@ py::tuple run_solver(const py::dict& options, const std::function<Result(const O
 }
 
 void bind_solve(py::module_& module) {
-  py::class_<StopFlag>(module, "StopFlag")
-      .def(py::init<>())
-      .def("set", [](StopFlag& self) { self.is_set = true; });
+  py::class_<StopFlag>(module, "StopFlag").def(py::init<>()).def("set", [](StopFlag& self) {
+    self.is_set = true;
+  });
   module.def("method_names", [] {
     py::list names;
     for (const std::string& name : method_names()) names.append(name);
