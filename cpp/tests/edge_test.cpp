@@ -171,6 +171,7 @@ TEST_CASE("a triplet's min-marginals are exact, with sparse costs of either sign
       for (const Index target : {0, 1, 2}) {
         auto costs = sent;
         std::vector<Port> ports;
+        ports.reserve(costs.size());
         for (auto& port : costs) ports.push_back({port.data(), 0, static_cast<Index>(port.size())});
         factor.min_marginal({ports.data(), ports.size()}, target);
         REQUIRE(costs[target] == expected[target]);
