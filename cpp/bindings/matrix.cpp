@@ -1,5 +1,6 @@
 #include <cstddef>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "bindings.hpp"
@@ -17,7 +18,7 @@ SquareMatrix to_matrix(const py::object& given) {
     if (dense.ndim() != 2 || dense.shape(0) != dense.shape(1)) {
       throw InputError("a dense matrix must be square");
     }
-    return SquareMatrix::dense(static_cast<Index>(dense.shape(0)), dense.data());
+    return SquareMatrix::dense(static_cast<Index>(dense.shape(0)), dense.data(), raise_signals);
   }
   const auto [size, rows, columns, values] =
       given.cast<std::tuple<Index, Indices, Indices, Costs>>();
@@ -45,8 +46,10 @@ py::tuple to_triplets(const SquareMatrix& matrix) {
 
 MatrixProblem make_matrix_problem(const py::object& a, const py::object& b, const Costs& linear,
                                   const Costs& unassigned, const Costs& unused) {
-  return MatrixProblem(
-      {to_matrix(a), to_matrix(b), to_vector(linear), to_vector(unassigned), to_vector(unused)});
+  MatrixProblemData data{to_matrix(a), to_matrix(b), to_vector(linear), to_vector(unassigned),
+                         to_vector(unused)};
+  const py::gil_scoped_release release;
+  return MatrixProblem(std::move(data), raise_signals);
 }
 
 py::dict matrix_arguments(const MatrixProblem& problem) {

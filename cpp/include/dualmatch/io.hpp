@@ -35,7 +35,7 @@ using ByteSink = std::function<void(std::string_view)>;
 
 // Reads a problem, taking the format from the content, which must not be compressed. Throws
 // InputError with `name` and the line, and LimitError for a problem that would not fit. An
-// exception from `source`, or from `poll`, which goes to the Problem's constructor, ends the read.
+// exception from `source`, or from `poll`, which goes to the problem's constructor, ends the read.
 ProblemFile read(const ByteSource& source, const std::string& name,
                  const std::function<void()>& poll = {});
 

@@ -27,8 +27,9 @@ class SquareMatrix {
  public:
   SquareMatrix() = default;
 
-  // From size * size values, row after row.
-  static SquareMatrix dense(Index size, const double* values);
+  // From size * size values, row after row. `poll` is as for a Problem.
+  static SquareMatrix dense(Index size, const double* values,
+                            const std::function<void()>& poll = {});
 
   // From entries in any order; repeated ones add up. Throws InputError on an index out of range.
   static SquareMatrix sparse(Index size, const std::vector<MatrixEntry>& entries);
@@ -73,8 +74,8 @@ struct MatrixSummary;
 class MatrixProblem {
  public:
   // Throws InputError, naming the entry, on NaN, on -infinity, and on an entry of A or B of a
-  // magnitude above kMaxMatrixEntry.
-  explicit MatrixProblem(MatrixProblemData data);
+  // magnitude above kMaxMatrixEntry. `poll` is as for a Problem.
+  explicit MatrixProblem(MatrixProblemData data, const std::function<void()>& poll = {});
 
   Index n_nodes() const { return data_.a.size(); }
   Index n_labels() const { return data_.b.size(); }

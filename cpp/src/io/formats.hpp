@@ -18,7 +18,7 @@ bool begins_dd(std::string_view first_word);
 ProblemFile read_dd(Scanner& text, const std::function<void()>& poll);
 
 bool begins_qaplib(std::string_view first_word);
-ProblemFile read_qaplib(Scanner& text);
+ProblemFile read_qaplib(Scanner& text, const std::function<void()>& poll);
 
 bool begins_uai(std::string_view first_word);
 ProblemFile read_uai(Scanner& text, const std::function<void()>& poll);

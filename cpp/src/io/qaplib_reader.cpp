@@ -20,7 +20,8 @@ std::vector<double> finish_first_line(Scanner& text) {
   return text.find_word() ? std::vector<double>{second} : std::vector<double>();
 }
 
-SquareMatrix read_matrix(Scanner& text, const char* name, Index size, std::vector<double> values) {
+SquareMatrix read_matrix(Scanner& text, const char* name, Index size, std::vector<double> values,
+                         const std::function<void()>& poll) {
   const std::int64_t cells = std::int64_t{size} * size;
   while (static_cast<std::int64_t>(values.size()) < cells) {
     if (!text.find_word_on_any_line()) {
@@ -31,7 +32,7 @@ SquareMatrix read_matrix(Scanner& text, const char* name, Index size, std::vecto
     make_room(values, cells);
     values.push_back(take_entry(text));
   }
-  return SquareMatrix::dense(size, values.data());
+  return SquareMatrix::dense(size, values.data(), poll);
 }
 
 }  // namespace
@@ -40,18 +41,18 @@ bool begins_qaplib(std::string_view first_word) {
   return first_word.find_first_of("+-0123456789") == 0;
 }
 
-ProblemFile read_qaplib(Scanner& text) {
+ProblemFile read_qaplib(Scanner& text, const std::function<void()>& poll) {
   const auto size = static_cast<Index>(text.count("matrix size", kMaxSize));
   text.require_memory(kBytesPerCell * size * size);
   MatrixProblemData data;
-  data.a = read_matrix(text, "A", size, finish_first_line(text));
-  data.b = read_matrix(text, "B", size, {});
+  data.a = read_matrix(text, "A", size, finish_first_line(text), poll);
+  data.b = read_matrix(text, "B", size, {}, poll);
   if (text.find_word_on_any_line()) {
     text.fail(quote_word(text.peek()) +
               " follows the end of matrix B; a QAPLIB file holds n, here " + std::to_string(size) +
               ", then two n x n matrices");
   }
-  return {MatrixProblem(std::move(data)), {}, {}, {}};
+  return {MatrixProblem(std::move(data), poll), {}, {}, {}};
 }
 
 }  // namespace dualmatch::io

@@ -13,7 +13,7 @@ ProblemFile read(const ByteSource& source, const std::string& name,
   const std::string_view first = text.peek();
   if (io::begins_dd(first)) return io::read_dd(text, poll);
   if (io::begins_uai(first)) return io::read_uai(text, poll);
-  if (io::begins_qaplib(first)) return io::read_qaplib(text);
+  if (io::begins_qaplib(first)) return io::read_qaplib(text, poll);
   text.fail("the format is not known: the file begins with " + io::quote_word(first) +
             ", where dd has a record such as 'p', QAPLIB a number, and UAI 'MARKOV' or 'BAYES'");
 }

@@ -42,10 +42,11 @@ struct Moments {
   bool integral = true;
 };
 
-Moments moments_of(const SquareMatrix& matrix) {
+Moments moments_of(const SquareMatrix& matrix, Pacer& pacer) {
   Moments moments;
   for (Index row = 0; row < matrix.size(); ++row) {
     for (const double value : matrix.values(row)) moments.add(value);
+    pacer.advance(1 + matrix.values(row).size());
   }
   return moments;
 }
@@ -68,7 +69,7 @@ double count_finite(const std::vector<double>& costs) {
 }
 
 // Counts the assignments, and returns what the costs other than the products add up to at least.
-Sum survey_linear(const MatrixProblem& problem, MatrixSummary& summary) {
+Sum survey_linear(const MatrixProblem& problem, MatrixSummary& summary, Pacer& pacer) {
   Sum bound;
   for (Index node = 0; node < problem.n_nodes(); ++node) {
     double cheapest = problem.has_linear() ? kInfinity : 0.0;
@@ -80,6 +81,7 @@ Sum survey_linear(const MatrixProblem& problem, MatrixSummary& summary) {
     bound.add(std::min(cheapest, problem.unassigned(node)));
     summary.n_assignments += n_allowed;
     summary.most_labels = std::max(summary.most_labels, n_allowed);
+    pacer.advance(problem.has_linear() ? problem.n_labels() : 1);
   }
   for (const double cost : problem.data().unused) bound.add(std::min(cost, 0.0));
   return bound;
@@ -121,13 +123,13 @@ Sum score(const MatrixProblem& problem, const Matching& matching, Deadline& dead
   return sum;
 }
 
-MatrixSummary summarize_costs(const MatrixProblem& problem) {
+MatrixSummary summarize_costs(const MatrixProblem& problem, Pacer& pacer) {
   const MatrixProblemData& data = problem.data();
-  const Moments a = moments_of(data.a);
-  const Moments b = moments_of(data.b);
+  const Moments a = moments_of(data.a, pacer);
+  const Moments b = moments_of(data.b, pacer);
   Moments rest;
   for (const std::vector<double>* costs : {&data.linear, &data.unassigned, &data.unused}) {
-    for (const double cost : *costs) rest.add(cost);
+    for_each_paced(0, costs->size(), pacer, [&](std::size_t k) { rest.add((*costs)[k]); });
   }
   const double n_nodes = problem.n_nodes();
   const double n_labels = problem.n_labels();
@@ -139,7 +141,7 @@ MatrixSummary summarize_costs(const MatrixProblem& problem) {
   summary.quadratic_size = std::min(a.size() * b.largest(), b.size() * a.largest());
   summary.integral = a.integral && b.integral && rest.integral;
   summary.is_exact = summary.integral && summary.quadratic_size + rest.largest() < 0x1p50;
-  Sum bound = survey_linear(problem, summary);
+  Sum bound = survey_linear(problem, summary, pacer);
   bound.add(std::max({extreme_entry_bound(a, b), extreme_entry_bound(b, a),
                       correlation_bound(a, b, std::max({side, n_nodes, n_labels}))}));
   summary.bound = summary.integral ? std::ceil(bound.rounded_down()) : bound.rounded_down();

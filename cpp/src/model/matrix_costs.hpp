@@ -24,6 +24,6 @@ struct MatrixSummary {
   double bound = -kInfinity;
 };
 
-MatrixSummary summarize_costs(const MatrixProblem& problem);
+MatrixSummary summarize_costs(const MatrixProblem& problem, Pacer& pacer);
 
 }  // namespace dualmatch

@@ -16,9 +16,18 @@ std::string cell_name(const std::string& name, std::size_t row, std::size_t colu
   return name + "[" + std::to_string(row) + ", " + std::to_string(column) + "]";
 }
 
-void check_entries(const std::string& name, const SquareMatrix& matrix) {
+// It never expires, but `poll` may throw.
+Deadline polling(const std::function<void()>& poll) {
+  return Deadline(kInfinity, [&poll] {
+    if (poll) poll();
+    return false;
+  });
+}
+
+void check_entries(const std::string& name, const SquareMatrix& matrix, Pacer& pacer) {
   for (Index row = 0; row < matrix.size(); ++row) {
     const auto values = matrix.values(row);
+    pacer.advance(1 + values.size());
     for (std::size_t k = 0; k < values.size(); ++k) {
       if (std::abs(values[k]) <= kMaxMatrixEntry) continue;
       throw InputError(cell_name(name, row, matrix.columns(row)[k]) + " is " + quote(values[k]) +
@@ -41,16 +50,19 @@ void check_linear(const std::vector<double>& linear, std::size_t n_nodes, std::s
 
 }  // namespace
 
-MatrixProblem::MatrixProblem(MatrixProblemData data) : data_(std::move(data)) {
-  check_entries("A", data_.a);
-  check_entries("B", data_.b);
+MatrixProblem::MatrixProblem(MatrixProblemData data, const std::function<void()>& poll)
+    : data_(std::move(data)) {
+  Deadline deadline = polling(poll);
+  Pacer pacer(deadline);
+  check_entries("A", data_.a, pacer);
+  check_entries("B", data_.b, pacer);
   check_linear(data_.linear, n_nodes(), n_labels());
   check_costs("unassigned", data_.unassigned, n_nodes(), "node");
   check_costs("unused", data_.unused, n_labels(), "label");
   const bool fewer_nodes = n_nodes() <= n_labels();
   data_.unassigned.resize(n_nodes(), fewer_nodes ? kInfinity : 0.0);
   data_.unused.resize(n_labels(), fewer_nodes ? 0.0 : kInfinity);
-  summary_ = std::make_shared<const MatrixSummary>(summarize_costs(*this));
+  summary_ = std::make_shared<const MatrixSummary>(summarize_costs(*this, pacer));
 }
 
 double MatrixProblem::evaluate(const Matching& matching) const {
@@ -60,11 +72,8 @@ double MatrixProblem::evaluate(const Matching& matching) const {
 }
 
 Problem MatrixProblem::expand(const std::function<void()>& poll) const {
-  Deadline polling(kInfinity, [&poll] {
-    if (poll) poll();
-    return false;
-  });
-  return Problem(expansion(*this, polling), poll);
+  Deadline deadline = polling(poll);
+  return Problem(expansion(*this, deadline), poll);
 }
 
 }  // namespace dualmatch

@@ -8,17 +8,25 @@
 
 namespace dualmatch {
 
-SquareMatrix SquareMatrix::dense(Index size, const double* values) {
+SquareMatrix SquareMatrix::dense(Index size, const double* values,
+                                 const std::function<void()>& poll) {
+  constexpr Index kRowsBetweenPolls = 128;
   check_count("the size of a matrix", size, kMaxNodes);
-  const std::size_t n_cells = static_cast<std::size_t>(size) * size;
-  const std::size_t n_entries = n_cells - std::count(values, values + n_cells, 0.0);
+  const auto for_each_row = [&](const auto& visit) {
+    for (Index row = 0; row < size; ++row) {
+      visit(values + static_cast<std::size_t>(row) * size);
+      if (poll && (row + 1) % kRowsBetweenPolls == 0) poll();
+    }
+  };
+  std::size_t n_entries = 0;
+  for_each_row([&](const double* row) { n_entries += size - std::count(row, row + size, 0.0); });
   SquareMatrix matrix;
   matrix.columns_.reserve(n_entries);
   matrix.values_.reserve(n_entries);
-  for (Index row = 0; row < size; ++row) {
-    for (Index column = 0; column < size; ++column) matrix.append(column, *values++);
+  for_each_row([&](const double* row) {
+    for (Index column = 0; column < size; ++column) matrix.append(column, row[column]);
     matrix.row_start_.push_back(matrix.n_entries());
-  }
+  });
   return matrix;
 }
 
