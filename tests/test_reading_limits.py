@@ -1,4 +1,4 @@
-"""Huge and endless input is refused quickly and in little memory, and Ctrl-C ends a read."""
+"""Huge and endless input is refused quickly and in little memory, and Ctrl-C ends a build."""
 
 import gzip
 import io
@@ -17,21 +17,21 @@ import dualmatch as dm
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and timers")
 
-READ_UNDER_CAPS = """
+UNDER_CAPS = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (700_000_000,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (10,) * 2)
 import dualmatch as dm
 try:
-    dm.read(sys.argv[1])
+    exec(sys.argv[1])
 except ValueError as error:
     print(error)
 """
 
 
-def refusal_under_caps(path):
+def refusal_under_caps(code):
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}  # each thread takes address space
-    command = [sys.executable, "-c", READ_UNDER_CAPS, path]
+    command = [sys.executable, "-c", UNDER_CAPS, code]
     return subprocess.check_output(command, env=environment, text=True)
 
 
@@ -51,7 +51,7 @@ def refusal_under_caps(path):
 def test_huge_headers(tmp_path, text, cause):
     path = tmp_path / "huge"
     path.write_text(text)
-    assert cause in refusal_under_caps(path)
+    assert cause in refusal_under_caps(f"dm.read({str(path)!r})")
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,45 @@ def test_a_small_file_that_unpacks_to_gigabytes(tmp_path, head, filler, cause):
     path = tmp_path / "endless"
     megabytes = gzip.compress(filler * (4_000_000 // len(filler)))
     path.write_bytes(gzip.compress(head) + megabytes * 1000)
-    assert cause in refusal_under_caps(path)
+    assert cause in refusal_under_caps(f"dm.read({str(path)!r})")
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        (
+            "import scipy.sparse as s\n"
+            "dm.Problem.from_affinity(s.coo_array((10**8,) * 2), 10**4, 10**4)",
+            "allowing each of 10000 nodes each of 10000 labels needs about 10 GB",
+        ),
+        (
+            "import networkx as nx; G = nx.complete_graph(200)\n"
+            "dm.Problem.from_graphs(G, G, edge_cost=max)",
+            "an edge_cost for 19900 x 19900 edges needs about",
+        ),
+        (
+            "import numpy as np; P = np.random.default_rng(0).random((500, 2))\n"
+            "dm.Problem.from_points(P, P, invariance='similarity')",
+            "give fewer `candidates`",
+        ),
+    ],
+    ids=["affinity", "graphs", "points"],
+)
+def test_models_that_would_not_fit(code, cause):
+    assert cause in refusal_under_caps(code)
+
+
+def longest_wait_for_a_signal(work):
+    """In processor time, so that a busy machine does not count."""
+    handled = [time.process_time()]
+    before = signal.signal(signal.SIGPROF, lambda *_: handled.append(time.process_time()))
+    signal.setitimer(signal.ITIMER_PROF, 0.005, 0.005)
+    try:
+        work()
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, before)
+    return np.diff([*handled, time.process_time()]).max()
 
 
 def test_signals_are_handled_in_every_phase_of_a_long_read():
@@ -79,16 +117,13 @@ def test_signals_are_handled_in_every_phase_of_a_long_read():
     body = "".join(f"e {a} {b} 1\n" for a, b in pairs).encode()
     pieces = itertools.chain([head.encode()], itertools.repeat(body, 120))
 
-    # Processor time, so that a busy machine does not count.
-    handled = [time.process_time()]
-    before = signal.signal(signal.SIGPROF, lambda *_: handled.append(time.process_time()))
-    signal.setitimer(signal.ITIMER_PROF, 0.005, 0.005)
-    try:
-        dm.read(SimpleNamespace(read=lambda size: next(pieces, b"")))
-    finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        signal.signal(signal.SIGPROF, before)
-    assert np.diff([*handled, time.process_time()]).max() < 0.2
+    stream = SimpleNamespace(read=lambda size: next(pieces, b""))
+    assert longest_wait_for_a_signal(lambda: dm.read(stream)) < 0.2
+
+
+def test_signals_are_handled_while_large_matrices_are_taken():
+    A = np.full((3500, 3500), 0.5)
+    assert longest_wait_for_a_signal(lambda: dm.Problem.from_matrices(A, A)) < 0.2
 
 
 def test_ctrl_c_passes_through_the_unpacking():

@@ -5,6 +5,7 @@
 
 #include "bindings.hpp"
 #include "dualmatch/limits.hpp"
+#include "model/memory.hpp"
 
 namespace dualmatch::bindings {
 namespace {
@@ -82,6 +83,7 @@ void bind_problem(py::module_& module) {
   module.attr("MAX_NODES") = kMaxNodes;
   module.attr("MAX_COST") = kMaxCost;
   module.attr("MAX_THREADS") = kMaxThreads;
+  module.def("require_memory", &require_memory);
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem), "n_nodes"_a, "n_labels"_a, "assignments"_a, "unary"_a,
            "pairs"_a, "pairwise"_a, "triples"_a, "ternary"_a, "unassigned"_a, "unused"_a,

@@ -17,6 +17,7 @@ Floats = NDArray[np.float64]
 Shape = tuple[int | str, ...]  # a string names an axis of any length
 
 MAX_INDEX = 2**31 - 1
+_BYTES_PER_ITEM = 100  # in the arrays here, and in the problem that is built from them
 
 
 def as_integer(name: str, value: Any, low: int, high: int) -> int:
@@ -164,6 +165,13 @@ def as_left_out_costs(
     )
 
 
+def require_room(count: float, what: str, advice: str) -> None:
+    """Raises a ValueError where so many assignments or terms would not fit in memory."""
+    _core.require_memory(_BYTES_PER_ITEM * count, what, advice)
+
+
 def all_assignments(n_nodes: int, n_labels: int) -> Indices:
     """Every (node, label), so that its index is ``node * n_labels + label``."""
+    what = f"allowing each of {n_nodes} nodes each of {n_labels} labels"
+    require_room(n_nodes * n_labels, what, "list the allowed assignments in a Problem instead")
     return np.indices((n_nodes, n_labels), np.int32).reshape(2, -1).T

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._convert import Floats, all_assignments, as_left_out_costs, as_number
+from ._convert import Floats, all_assignments, as_left_out_costs, as_number, require_room
 from ._matrices import SparseMatrix
 from ._optional import optional_import
 from ._problem import Problem, Side
@@ -54,6 +54,8 @@ def from_graphs(
         B = _adjacency(h, _weights("H", h, weight), directed, share=1.0)
         core = _core.MatrixProblem(A, B, np.zeros(0) if unary is None else unary, *left_out)
     else:
+        what = f"an edge_cost for {len(g.edges)} x {len(h.edges)} edges"
+        require_room(len(g.edges) * len(h.edges) * (1 if directed else 2), what, "use `weight`")
         costs = _tabulate("edge_cost", edge_cost, g.edges, h.edges)
         terms = _edge_terms(g, h, costs, directed)
         core = Problem(n, m, all_assignments(n, m), unary, *terms, None, None, *left_out)._core

@@ -67,7 +67,6 @@ class Relation:
         self.targets = pairs[:, 1].copy()
         self._width = shape[1]
         self._starts = np.searchsorted(pairs[:, 0], np.arange(shape[0] + 1))
-        self._is_complete = len(pairs) == shape[0] * shape[1]
         self._keys = np.append(pairs[:, 0] * self._width + self.targets, shape[0] * shape[1])
 
     def follow(self, sources: Rows) -> tuple[Rows, Rows]:
@@ -81,8 +80,6 @@ class Relation:
     def find(self, sources: Rows, targets: Rows) -> Rows:
         """The number of each (source, target); -1 where it is not one of the pairs."""
         keys = sources * self._width + targets
-        if self._is_complete:
-            return keys
         numbers = np.searchsorted(self._keys, keys)
         return np.where(self._keys[numbers] == keys, numbers, -1)
 

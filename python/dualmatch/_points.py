@@ -28,6 +28,7 @@ from ._convert import (
     as_number,
     as_points,
     refuse_where,
+    require_room,
 )
 from ._neighbors import (
     Relation,
@@ -47,6 +48,7 @@ _DEFAULT_CANDIDATES = 10
 # Noise and outliers change who is next to whom, so Q is searched more widely than P is joined.
 _SEARCHED_NEIGHBORS = 16
 _SHARE_OF_EDGES = 0.25  # beside triangles; small, since outliers distort the spacing
+_TERMS_TO_JUDGE_BY = 1_000_000  # from so many, the size of the whole model is estimated
 _IMAGES_AT_ONCE = 1 << 15  # keeps the search in the cache
 
 
@@ -85,6 +87,19 @@ _INVARIANCES = {
     "rigid": _Invariance(2, _lengths, 0.5),
     "similarity": _Invariance(3, _angles, 0.5),
 }
+
+
+class _Wanted(NamedTuple):
+    """P's cells, and what their images must be like."""
+
+    cells: Rows
+    shapes: Floats
+    allowed: Floats  # the distortion at which each earns nothing
+    shape: Callable[[Floats], Floats]
+
+
+# Batches, in order of cell: the cells, their assignments with one corner a row, their distortions.
+_Fits = Iterator[tuple[Rows, Rows, Floats]]
 
 
 def from_points(
@@ -158,6 +173,7 @@ def _candidates(
             )
     if np.isscalar(given):
         count = as_integer("candidates", given, 1, _core.MAX_NODES)
+        require_room(len(P) * min(count, len(Q)), "a list of so many candidates", "give fewer")
         return in_order(nearest(*(features or (_aligned(P, Q), Q)), count))
     pairs = as_indices("candidates", given, ("A", 2))
     sizes = f"P has {len(P)} points and Q has {len(Q)}"
@@ -222,13 +238,48 @@ def _fit_cells(
         if model.order == 2:
             allowed *= _edge_scales(_norms(shapes))
         worth = (1 / np.bincount(cells.ravel())[cells]).sum(axis=1)
-        places = Q.T.take(assignments[:, 1], axis=1)
-        for cell, term in _images(cells, searched, assignments, (len(P), len(Q))):
-            change = model.shape(places.take(term, axis=1)) - shapes.take(cell, axis=1)
-            fit = 1 - (_norms(change) / allowed[cell]) ** 2
-            terms.append(term.compress(fit > 0, axis=1).T)
-            costs.append(-(worth[cell] * fit)[fit > 0])
+        wanted = _Wanted(cells, shapes, allowed, model.shape)
+        if len(assignments) == len(P) * len(Q):
+            found = _fits_anywhere(wanted, Q, searched)
+        else:
+            found = _fits_among(wanted, Q, searched, assignments, len(P))
+        n_terms = 0
+        for cell, term, distortion in found:
+            terms.append(term.T)
+            costs.append(worth[cell] * ((distortion / allowed[cell]) ** 2 - 1))
+            n_terms += len(cell)
+            if len(cell) and n_terms > _TERMS_TO_JUDGE_BY:
+                advice = "give fewer `candidates` or `edges`, or a lower `tolerance`"
+                require_room(n_terms * len(cells) / (cell[-1] + 1), "this model", advice)
     return np.concatenate(terms), np.concatenate(costs)
+
+
+def _fits_anywhere(wanted: _Wanted, Q: Floats, searched: Rows) -> _Fits:
+    """Where every assignment is allowed, all cells have the same images, which are shaped once."""
+    one_cell = np.zeros((1, wanted.cells.shape[1]), np.intp)
+    anywhere = all_assignments(1, len(Q)).astype(np.intp)
+    images = [term for _, term in _images(one_cell, searched, anywhere, (1, len(Q)))]
+    labels = np.hstack(images)
+    offered = np.hstack([wanted.shape(Q.T.take(part, axis=1)) for part in images])
+    step = max(_IMAGES_AT_ONCE // max(labels.shape[1], 1), 1)
+    for start in range(0, len(wanted.cells), step):
+        batch = slice(start, start + step)
+        distortion = _norms(offered[:, None] - wanted.shapes[:, batch, None])
+        fits = np.flatnonzero(distortion < wanted.allowed[batch, None])
+        cell, image = np.divmod(fits, max(labels.shape[1], 1))
+        nodes = wanted.cells.T.take(start + cell, axis=1)
+        yield start + cell, nodes * len(Q) + labels.take(image, axis=1), distortion.take(fits)
+
+
+def _fits_among(
+    wanted: _Wanted, Q: Floats, searched: Rows, assignments: Rows, n_nodes: int
+) -> _Fits:
+    places = Q.T.take(assignments[:, 1], axis=1)
+    for cell, term in _images(wanted.cells, searched, assignments, (n_nodes, len(Q))):
+        change = wanted.shape(places.take(term, axis=1)) - wanted.shapes.take(cell, axis=1)
+        distortion = _norms(change)
+        fits = distortion < wanted.allowed[cell]
+        yield cell[fits], term.compress(fits, axis=1), distortion[fits]
 
 
 def _edge_scales(lengths: Floats) -> Floats:
