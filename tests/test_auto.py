@@ -146,6 +146,18 @@ def test_one_huge_cost_does_not_break_the_bound(huge):
         assert result.cost <= optimum + 1e-12 * abs(optimum) + 1e-8
 
 
+def test_subnormal_costs_do_not_break_the_bound():
+    for seed in range(200):
+        spec = random_spec(30_000 + seed, max_size=4, triples=seed % 4 == 0)
+        spec |= {name: np.round(spec[name]) * 5e-324 for name in COSTS}
+        result = dm.solve(dm.Problem(**spec), gap=0)
+        assert result.bound <= brute_force(spec)[0] == result.cost
+
+
+def test_a_large_problem_with_only_rewards_has_a_matching_after_one_iteration():
+    assert dm.solve(hard_problem(30), max_iterations=1).cost < -200
+
+
 def test_a_linear_assignment_is_solved_in_one_iteration():
     costs = np.random.default_rng(0).random((60, 80))
     problem = dm.Problem(60, 80, np.argwhere(costs >= 0), costs.ravel(), unassigned=math.inf)

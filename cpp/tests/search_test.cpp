@@ -39,10 +39,11 @@ Problem dense_problem(Index size, Random& random) {
 void check_certificate(const ProblemData& data, const Problem& problem,
                        const pair_coupled::Program& program, const pair_coupled::Point& point) {
   Deadline deadline;
+  Team team(1, deadline);
   pair_coupled::Certificate certificate(program);
-  certificate.update(point, deadline);
+  certificate.update(point, team);
   const bool is_finite = certificate.bound() < kInfinity;
-  const auto bounds = is_finite ? certificate.state_bounds(point, deadline) : std::vector<double>();
+  const auto bounds = is_finite ? certificate.state_bounds(point, team) : std::vector<double>();
   bool holds = true;
   for_each_matching(data, [&](const Matching& matching) {
     const double cost = plain_cost(data, matching);
@@ -64,7 +65,7 @@ TEST_CASE("the certificate's bounds hold at the solver's point and at any other"
     CAPTURE(trial);
     const auto problem = reduced_problem(random, {4, true, trial % 3 == 0});
     if (!problem) continue;
-    pair_coupled::Relaxation relaxation(*problem, {}, measure_costs(*problem, deadline), deadline);
+    pair_coupled::Relaxation relaxation(*problem, {}, measure_costs(*problem, deadline), team);
     for (int epoch = 0; epoch < 3 && relaxation.certificate().bound() < kInfinity; ++epoch) {
       relaxation.advance(team);
     }
@@ -72,9 +73,72 @@ TEST_CASE("the certificate's bounds hold at the solver's point and at any other"
     pair_coupled::Point point = relaxation.point();
     check_certificate(problem->data(), *problem, program, point);
     for (Index row = 1; row < program.n_rows(); ++row) {
-      point.multiplier[row] += random.uniform() - (program.row_is_equality[row] != 0 ? 0.5 : 0.0);
+      point.multiplier[row] += random.uniform() - (program.is_label_row(row) ? 0.0 : 0.5);
     }
     check_certificate(problem->data(), *problem, program, point);
+  }
+}
+
+TEST_CASE("the bounds hold where far terms are left out, however far the multipliers then move") {
+  Random random(6);
+  Deadline deadline;
+  Team team(1, deadline);
+  int sieved = 0;
+  for (int trial = 0; trial < 400; ++trial) {
+    CAPTURE(trial);
+    const auto problem = reduced_problem(random, {4, true, trial % 3 == 0});
+    if (!problem) continue;
+    const CostScale scale = measure_costs(*problem, deadline);
+    pair_coupled::Relaxation whole(*problem, {}, scale, team);
+    if (whole.certificate().bound() == kInfinity) continue;
+    whole.advance(team);
+    pair_coupled::WarmStart start = whole.save(deadline);
+    start.pace.range = (trial % 4) * random.uniform() * scale.typical / 4;
+    const pair_coupled::Relaxation part(*problem, start, scale, team);
+    const pair_coupled::Program& program = part.program();
+    sieved += program.n_terms() < whole.program().n_terms() ? 1 : 0;
+    pair_coupled::Point point = part.point();
+    check_certificate(problem->data(), *problem, program, point);
+    for (Index row = 1; row < program.n_rows(); ++row) {
+      if (!program.is_label_row(row))
+        point.multiplier[row] += scale.typical * (random.uniform() - 0.7);
+    }
+    check_certificate(problem->data(), *problem, program, point);
+  }
+  CHECK(sieved > 100);
+}
+
+TEST_CASE("searches of neighbourhoods take a poor matching to the optimum") {
+  // A chain of nodes, each with labels of its own and a reward for agreeing with the one before.
+  constexpr Index kNodes = 60;
+  ProblemData data;
+  data.n_nodes = kNodes;
+  data.n_labels = 8 * kNodes;
+  data.unassigned.assign(kNodes, kInfinity);
+  for (Index a = 0; a < data.n_labels; ++a) {
+    data.assignments.push_back({a / 8, a});
+    if (a >= 8) data.pairs.push_back({a - 8, a, a % 8 == 5 ? -2.0 : -1.0});
+  }
+  const Problem problem(std::move(data));
+  Deadline deadline;
+  Team team(1, deadline);
+  const SearchSettings settings{measure_costs(problem, deadline), 0, 1e6};
+  pair_coupled::Relaxation relaxation(problem, {}, settings.scale, team);
+  for (int epoch = 0; epoch < 4; ++epoch) relaxation.advance(team);
+  Matching poor(kNodes);
+  for (Index node = 0; node < kNodes; ++node) poor[node] = 8 * node;
+
+  Random random(7);
+  Neighbourhoods neighbourhoods(problem, settings, deadline);
+  for (const bool is_region : {false, true}) {
+    CAPTURE(is_region);
+    Incumbent incumbent(problem);
+    incumbent.offer(poor);
+    for (int turn = 0; turn < (is_region ? 100 : 1); ++turn) {
+      if (neighbourhoods.choose(relaxation, *incumbent.matching(), 1e7, random))
+        neighbourhoods.search(1e7, random, incumbent);
+    }
+    CHECK(incumbent.cost() == -2.0 * (kNodes - 1));
   }
 }
 
@@ -123,11 +187,12 @@ TEST_SUITE("threads") {
 
       // The tree starts with no matching and no bound, so it has to branch.
       const CostScale scale = measure_costs(problem, deadline);
-      const pair_coupled::Relaxation relaxation(problem, {}, scale, deadline);
+      Team team(1 + (trial / 2), deadline);
+      const pair_coupled::Relaxation relaxation(problem, {}, scale, team);
       Branch trunk{-kInfinity, std::vector<Choice>(count_states(problem)),
                    std::make_shared<pair_coupled::WarmStart>(relaxation.save(deadline))};
       Tree tree(problem, std::move(trunk), scale, trial % 2 == 0 ? 1e8 : 0.0, deadline);
-      Team team(1 + (trial / 2), deadline);
+
       Incumbent incumbent(problem);
       while (!tree.is_exhausted()) {
         tree.step(1e-9, incumbent, team);
@@ -143,7 +208,7 @@ TEST_SUITE("threads") {
     const auto bound_with = [&problem](int threads) {
       Deadline deadline;
       Team team(threads, deadline);
-      pair_coupled::Relaxation relaxation(problem, {}, measure_costs(problem, deadline), deadline);
+      pair_coupled::Relaxation relaxation(problem, {}, measure_costs(problem, deadline), team);
       for (int epoch = 0; epoch < 3; ++epoch) relaxation.advance(team);
       return relaxation.certificate().bound();
     };

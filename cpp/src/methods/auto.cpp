@@ -1,5 +1,6 @@
 #include "methods/auto.hpp"
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
@@ -25,10 +26,31 @@ void solve_linear(const Problem& problem, Run& run) {
   run.raise_bound(bound.rounded_down());
 }
 
+// Each assignment's cost, with half of the best reward that each other node could give it.
+std::vector<double> hopeful_costs(const Problem& problem, const CostScale& scale,
+                                  Deadline& deadline) {
+  Pacer pacer(deadline);
+  std::vector<double> hopes(problem.n_assignments());
+  for (Index a = 0; a < problem.n_assignments(); ++a) {
+    hopes[a] = problem.unary(a);
+    if (scale.lowest_pair == 0.0) continue;
+    const auto partners = problem.partners(a);
+    const auto costs = problem.partner_costs(a);
+    for (std::size_t k = 0; k < partners.size();) {
+      const Index end = problem.first_assignment(problem.node(partners[k]) + 1);
+      double best = 0.0;
+      for (; k < partners.size() && partners[k] < end; ++k) best = std::min(best, costs[k]);
+      hopes[a] += best / 2;
+    }
+    pacer.advance(1 + partners.size());
+  }
+  return hopes;
+}
+
 // A fair matching long before a large problem's relaxation is built.
 void match_quickly(const Problem& problem, const CostScale& scale, Run& run) {
   LinearAssignment linear(problem);
-  if (!linear.solve_unary(run.deadline())) return;
+  if (!linear.solve(hopeful_costs(problem, scale, run.deadline()).data(), run.deadline())) return;
   run.offer(linear.matching());
   LocalSearch search(problem, scale, run.deadline());
   const Matching descended = search.descend(linear.matching());

@@ -61,6 +61,22 @@ CostSummary summarize_costs(const Problem& problem, Deadline& deadline) {
   return summary;
 }
 
+double mean_pair_cost(const Problem& problem, const Matching& matching) {
+  double sum = 0.0;
+  double count = 0.0;
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    if (matching[node] == kNoLabel) continue;
+    const Index a = problem.find(node, matching[node]);
+    const auto partners = problem.partners(a);
+    for (std::size_t k = 0; k < partners.size(); ++k) {
+      if (matching[problem.node(partners[k])] != problem.label(partners[k])) continue;
+      sum += std::abs(problem.partner_costs(a)[k]);
+      count += 1.0;
+    }
+  }
+  return count > 0.0 ? sum / count : kInfinity;
+}
+
 double simple_bound(const Problem& problem, Deadline& deadline) {
   Pacer pacer(deadline);
   auto triple = problem.triples().begin();

@@ -17,6 +17,9 @@ struct CostSummary {
 
 CostSummary summarize_costs(const Problem& problem, Deadline& deadline);
 
+// The mean magnitude of the pair terms that a matching pays; infinite where it pays none.
+double mean_pair_cost(const Problem& problem, const Matching& matching);
+
 // A bound for the price of one pass over the terms: each node takes its cheapest choice, with the
 // best that every later node could add to it.
 double simple_bound(const Problem& problem, Deadline& deadline);

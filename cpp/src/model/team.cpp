@@ -30,23 +30,24 @@ Team::~Team() {
   for (std::thread& thread : threads_) thread.join();
 }
 
-void Team::for_each(std::size_t count, const std::function<void(std::size_t)>& task) {
+void Team::for_each(std::size_t count, const Task& task) {
   if (size_ == 1 || count <= 1) {
     for (std::size_t k = 0; k < count; ++k) task(k);
     return;
   }
-  if (threads_.empty()) start_threads();
-  {
-    const std::scoped_lock lock(mutex_);
-    task_ = &task;
-    count_ = count;
-    unfinished_ = count;
-    unclaimed_ = static_cast<std::int64_t>(count);
+  post(main_job_, count, task);
+  finish(main_job_);
+}
+
+void Team::for_each_beside(std::size_t count, const Task& task,
+                           const std::function<void()>& meanwhile) {
+  post(side_job_, count, task);
+  try {
+    meanwhile();
+  } catch (...) {
+    note_failure(side_job_);
   }
-  posted_.notify_all();
-  work();
-  wait_for_tasks();
-  if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+  finish(side_job_);
 }
 
 void Team::start_threads() {
@@ -58,34 +59,56 @@ void Team::start_threads() {
 }
 
 void Team::serve() {
-  const auto has_tasks = [this] { return unclaimed_ > 0; };
+  const auto has_tasks = [this] { return main_job_.unclaimed > 0 || side_job_.unclaimed > 0; };
   for (;;) {
     if (!spin_until(has_tasks)) {
       std::unique_lock lock(mutex_);
       posted_.wait(lock, [&] { return closing_ || has_tasks(); });
       if (closing_) return;
     }
-    work();
+    work(side_job_.unclaimed > 0 ? side_job_ : main_job_);
   }
 }
 
-void Team::work() {
-  for (std::int64_t left = unclaimed_--; left > 0; left = unclaimed_--) {
+void Team::post(Job& job, std::size_t count, const Task& task) {
+  if (threads_.empty()) start_threads();
+  {
+    const std::scoped_lock lock(mutex_);
+    job.task = &task;
+    job.count = count;
+    job.unfinished = count;
+    job.unclaimed = static_cast<std::int64_t>(count);
+  }
+  posted_.notify_all();
+}
+
+void Team::work(Job& job) {
+  for (std::int64_t left = job.unclaimed--; left > 0; left = job.unclaimed--) {
     try {
-      (*task_)(count_ - static_cast<std::size_t>(left));
+      (*job.task)(job.count - static_cast<std::size_t>(left));
     } catch (...) {
-      const std::scoped_lock lock(mutex_);
-      if (!failure_) failure_ = std::current_exception();
+      note_failure(job);
     }
-    if (--unfinished_ == 0) {
+    if (--job.unfinished == 0) {
       const std::scoped_lock lock(mutex_);
       completed_.notify_one();
     }
   }
 }
 
-void Team::wait_for_tasks() {
-  const auto done = [this] { return unfinished_ == 0; };
+void Team::note_failure(Job& job) {
+  const std::scoped_lock lock(mutex_);
+  if (!job.failure) job.failure = std::current_exception();
+}
+
+void Team::finish(Job& job) {
+  work(job);
+  wait_for(job);
+  if (job.failure) std::rethrow_exception(std::exchange(job.failure, nullptr));
+}
+
+void Team::wait_for(Job& job) {
+  const auto done = [&job] { return job.unfinished == 0; };
   if (spin_until(done)) return;
   std::exception_ptr from_poll;
   std::unique_lock lock(mutex_);
@@ -98,7 +121,7 @@ void Team::wait_for_tasks() {
     }
     lock.lock();
   }
-  if (from_poll) failure_ = from_poll;
+  if (from_poll) job.failure = from_poll;
 }
 
 }  // namespace dualmatch

@@ -2,62 +2,107 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
+#include <numeric>
 
 namespace dualmatch {
 namespace {
 
-// The share is halved by this much fruitless work for each assignment.
-constexpr double kFirstShare = 0.3;
-constexpr double kLastShare = 0.03;
-constexpr double kPatience = 20000;
+// What part of the bound's work a kind of search gets.
+struct Share {
+  double first;
+  double patience;  // the fruitless work, for each assignment, that halves it
+  double hopeless;  // when a long tree has closed none of its gap
+};
 
+constexpr Share kGreedyShare{0.2, 20000.0, 0.5};
+constexpr Share kNeighbourhoodShare{0.2, 3000.0, 0.4};
+constexpr double kLeastShare = 0.03;
+
+constexpr double kLeastNeighbourhoodEffort = 5e5;
 constexpr double kLongRun = 5e7;  // work after which a tree shows whether it will end
 
 }  // namespace
 
-Exploration::Exploration(const Problem& problem, const CostScale& scale, Deadline& deadline)
-    : problem_(&problem), scale_(scale), deadline_(&deadline) {
-  searches_.emplace_back(problem, scale, deadline);
+Exploration::Exploration(const Problem& problem, const SearchSettings& settings, Deadline& deadline)
+    : problem_(&problem),
+      settings_(settings),
+      deadline_(&deadline),
+      neighbourhoods_(problem, settings, deadline) {
+  searches_.emplace_back(problem, settings.scale, deadline);
 }
 
-void Exploration::follow(const pair_coupled::Relaxation& relaxation, double work, double gap_left,
-                         Random& random, Incumbent& incumbent, Team& team) {
-  const double assignments = problem_->n_assignments();
-  const double patience = kPatience * assignments;
+void Exploration::earn(double work, double gap_left) {
   followed_ += work;
   const double hopeless = std::pow(gap_left, 3) * followed_ / (followed_ + kLongRun);
-  credit_ +=
-      work * std::max({kLastShare, hopeless, kFirstShare * patience / (patience + fruitless_)});
-  const double least = (10.0 * relaxation.program().n_rows()) + (50.0 * assignments);
-  if (credit_ < least) return;
-  if (greedy_iteration_ != relaxation.iterations()) greedy_.emplace(relaxation, *deadline_);
-  greedy_iteration_ = relaxation.iterations();
-
-  const auto count = static_cast<std::size_t>(team.size());
-  while (searches_.size() < count) searches_.emplace_back(*problem_, scale_, *deadline_);
-  std::vector<Incumbent> finds(count, incumbent);
-  const std::uint64_t seed = random.next();
-  const double before = total_work();
-  team.for_each(count, [&](std::size_t k) {
-    Random own(Random(seed + k).next());
-    searches_[k].explore(*greedy_, credit_ / static_cast<double>(count), own, finds[k]);
-  });
-  const double cost = incumbent.cost();
-  for (const Incumbent& find : finds) {
-    if (find.cost() >= cost) continue;
-    if (incumbent.cost() < cost) primal().improve(*find.matching(), incumbent);
-    if (find.cost() < incumbent.cost()) incumbent = find;
-  }
-  const double spent = total_work() - before;
-  credit_ -= spent;
-  fruitless_ = incumbent.cost() < cost ? 0.0 : fruitless_ + spent;
+  const auto pay = [&](Account& account, const Share& share) {
+    const double patience = share.patience * problem_->n_assignments();
+    const double hopeful = share.first * patience / (patience + account.fruitless);
+    account.credit += work * std::max({kLeastShare, share.hopeless * hopeless, hopeful});
+  };
+  pay(of_greedy_, kGreedyShare);
+  if (!settings_.is_heuristic) pay(of_neighbourhoods_, kNeighbourhoodShare);
 }
 
-double Exploration::total_work() const {
-  double total = 0.0;
-  for (const PrimalSearch& search : searches_) total += search.work();
-  return total;
+void Exploration::spend(const pair_coupled::Relaxation& relaxation, Random& random,
+                        Incumbent& incumbent, Team& team) {
+  std::vector<Errand> errands = plan(relaxation, 0, team, random, incumbent);
+  team.for_each(errands.size(), [&](std::size_t k) { run(errands[k]); });
+  collect(errands, incumbent.cost(), incumbent);
+}
+
+void Exploration::spend_beside(const pair_coupled::Relaxation& relaxation, Random& random,
+                               Incumbent& incumbent, Team& team,
+                               const std::function<void()>& meanwhile) {
+  std::vector<Errand> errands = plan(relaxation, 1, team, random, incumbent);
+  if (errands.empty()) return meanwhile();
+  const double cost = incumbent.cost();
+  team.for_each_beside(errands.size(), [&](std::size_t k) { run(errands[k]); }, meanwhile);
+  collect(errands, cost, incumbent);
+}
+
+std::vector<Exploration::Errand> Exploration::plan(const pair_coupled::Relaxation& relaxation,
+                                                   std::size_t first_search, const Team& team,
+                                                   Random& random, const Incumbent& incumbent) {
+  std::vector<Errand> errands;
+  const double effort = of_neighbourhoods_.credit;
+  if (effort > kLeastNeighbourhoodEffort && incumbent.matching() &&
+      neighbourhoods_.choose(relaxation, *incumbent.matching(), effort, random)) {
+    errands.push_back({nullptr, effort, Random(random.next()), incumbent});
+  }
+  const double least = (10.0 * relaxation.program().n_rows()) + (50.0 * problem_->n_assignments());
+  if (of_greedy_.credit < least) return errands;
+  if (greedy_iteration_ != relaxation.iterations()) greedy_.emplace(relaxation, *deadline_);
+  greedy_iteration_ = relaxation.iterations();
+  const auto end = static_cast<std::size_t>(team.size());
+  while (searches_.size() < end) searches_.emplace_back(*problem_, settings_.scale, *deadline_);
+  for (std::size_t k = first_search; k < end; ++k) {
+    errands.push_back({&searches_[k], of_greedy_.credit / static_cast<double>(end - first_search),
+                       Random(random.next()), incumbent});
+  }
+  return errands;
+}
+
+void Exploration::run(Errand& errand) {
+  if (errand.primal == nullptr) {
+    errand.spent = neighbourhoods_.search(errand.effort, errand.random, errand.find);
+    return;
+  }
+  const double before = errand.primal->work();
+  errand.primal->explore(*greedy_, errand.effort, errand.random, errand.find);
+  errand.spent = errand.primal->work() - before;
+}
+
+void Exploration::collect(const std::vector<Errand>& errands, double cost_before,
+                          Incumbent& incumbent) {
+  for (const Errand& errand : errands) {
+    Account& account = errand.primal != nullptr ? of_greedy_ : of_neighbourhoods_;
+    account.credit -= errand.spent;
+    account.fruitless += errand.spent;
+    if (errand.find.cost() >= cost_before) continue;
+    account.fruitless = 0.0;
+    primal().improve(*errand.find.matching(), incumbent);
+    if (errand.find.cost() < incumbent.cost()) incumbent = errand.find;
+  }
 }
 
 }  // namespace dualmatch

@@ -1,40 +1,70 @@
-// The primal search's share of the work, and its threads.
+// The primal searches' shares of the work, and their threads.
 #pragma once
 
+#include <cstddef>
 #include <deque>
+#include <functional>
 #include <optional>
+#include <vector>
 
 #include "model/team.hpp"
 #include "primal/primal_search.hpp"
+#include "search/neighbourhood.hpp"
 
 namespace dualmatch {
 
 class Exploration {
  public:
   // The problem and the deadline must outlive this.
-  Exploration(const Problem& problem, const CostScale& scale, Deadline& deadline);
+  Exploration(const Problem& problem, const SearchSettings& settings, Deadline& deadline);
 
   PrimalSearch& primal() { return searches_.front(); }
 
-  // Searches for a share of the `work` that the bound has had since the last call. The share
-  // shrinks while nothing is found, unless a proof is far off too: `gap_left` is the part of its
-  // first gap that branch and bound has yet to close, or 0. Work is saved until it is worth
-  // spending.
-  void follow(const pair_coupled::Relaxation& relaxation, double work, double gap_left,
-              Random& random, Incumbent& incumbent, Team& team);
+  // Earns a share of the `work` that the bound has had. The share shrinks while nothing is found,
+  // unless a proof is far off too: `gap_left` is the part of its first gap that branch and bound
+  // has yet to close, or 0.
+  void earn(double work, double gap_left);
+
+  // Searches for what it has earned, once that is enough to be worth it.
+  void spend(const pair_coupled::Relaxation& relaxation, Random& random, Incumbent& incumbent,
+             Team& team);
+
+  // The same on the other threads, while this one does `meanwhile`. That may change the relaxation
+  // and the incumbent, and use primal().
+  void spend_beside(const pair_coupled::Relaxation& relaxation, Random& random,
+                    Incumbent& incumbent, Team& team, const std::function<void()>& meanwhile);
 
  private:
-  double total_work() const;
+  // The work of one kind of search.
+  struct Account {
+    double credit = 0.0;
+    double fruitless = 0.0;  // the work since its last find
+  };
+
+  // One thread's search: from greedy matchings, or of a neighbourhood where `primal` is null.
+  struct Errand {
+    PrimalSearch* primal;
+    double effort;
+    Random random;
+    Incumbent find;
+    double spent = 0.0;
+  };
+
+  std::vector<Errand> plan(const pair_coupled::Relaxation& relaxation, std::size_t first_search,
+                           const Team& team, Random& random, const Incumbent& incumbent);
+  void run(Errand& errand);
+  void collect(const std::vector<Errand>& errands, double cost_before, Incumbent& incumbent);
 
   const Problem* problem_;
-  CostScale scale_;
+  SearchSettings settings_;
   Deadline* deadline_;
   std::deque<PrimalSearch> searches_;  // one for each thread
   std::optional<Greedy> greedy_;
   int greedy_iteration_ = -1;  // of the relaxation, when the greedy costs were taken from it
-  double followed_ = 0.0;      // all the work of the bound
-  double credit_ = 0.0;
-  double fruitless_ = 0.0;  // the work since the last find
+  Neighbourhoods neighbourhoods_;
+  double followed_ = 0.0;  // all the work of the bound
+  Account of_greedy_;
+  Account of_neighbourhoods_;
 };
 
 }  // namespace dualmatch

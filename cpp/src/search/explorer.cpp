@@ -17,11 +17,10 @@ constexpr double kForkShare = 0.6;
 }  // namespace
 
 Explorer::Active::Active(Restriction made, const Problem& whole,
-                         const pair_coupled::WarmStart& start, const CostScale& scale,
-                         Deadline& deadline)
+                         const pair_coupled::WarmStart& start, const CostScale& scale, Team& team)
     : restriction(std::move(made)),
-      subproblem(restriction.problem(), pair_coupled::project(start, whole, restriction, deadline),
-                 scale, deadline) {}
+      subproblem(restriction.problem(),
+                 pair_coupled::project(start, whole, restriction, team.deadline()), scale, team) {}
 
 Explorer::Explorer(const Problem& problem, const CostScale& scale, double root_weight,
                    Deadline& deadline)
@@ -67,8 +66,8 @@ void Explorer::begin(Branch branch, Shift& shift) {
     shift.incumbent.offer(restriction->taken());
     return;
   }
-  active_ = std::make_unique<Active>(std::move(*restriction), *problem_, *branch_.start, scale_,
-                                     alone_.deadline());
+  active_ =
+      std::make_unique<Active>(std::move(*restriction), *problem_, *branch_.start, scale_, alone_);
   branch_.start.reset();
   work_ += active_->subproblem.relaxation().work();
 }
@@ -93,7 +92,7 @@ void Explorer::advance(Shift& shift, double slack) {
     return;
   }
   if (!has_stalled && !subproblem.is_worth_pruning(cutoff)) return;
-  const Pruning pruning = subproblem.prune(cutoff, nullptr);
+  const Pruning pruning = subproblem.prune(cutoff, nullptr, alone_);
   if (pruning.open_share > kRebuildShare && !has_stalled) return;
   shift.closed_bound = std::min(shift.closed_bound, pruning.bound);
   if (pruning.open_share <= kRebuildShare) {

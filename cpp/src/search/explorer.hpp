@@ -45,7 +45,7 @@ class Explorer {
   // The branch at hand, as a problem of its own.
   struct Active {
     Active(Restriction made, const Problem& whole, const pair_coupled::WarmStart& start,
-           const CostScale& scale, Deadline& deadline);
+           const CostScale& scale, Team& team);
 
     Restriction restriction;
     Subproblem subproblem;

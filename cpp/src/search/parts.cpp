@@ -1,6 +1,7 @@
 #include "search/parts.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "search/search.hpp"
@@ -41,7 +42,7 @@ Parts::Parts(const Problem& whole, std::vector<Restriction> restrictions, double
 
 Parts::~Parts() = default;
 
-void Parts::step(double slack, Incumbent& incumbent, Team& team) {
+double Parts::step(double slack, Incumbent& incumbent, Team& team) {
   const double share = slack / static_cast<double>(parts_.size());
   std::vector<Part*> open;
   double total = 0.0;
@@ -50,17 +51,19 @@ void Parts::step(double slack, Incumbent& incumbent, Team& team) {
     open.push_back(part.get());
     total += part->size();
   }
+  std::vector<double> work(open.size());
   // The threads share one part's work where that is most of it, and else take a part each.
   const auto dominates = [total](const Part* part) { return part->size() > 0.6 * total; };
   if (std::any_of(open.begin(), open.end(), dominates)) {
-    for (Part* part : open) part->search.step(share, team);
+    for (std::size_t k = 0; k < open.size(); ++k) work[k] = open[k]->search.step(share, team);
   } else {
     team.for_each(open.size(), [&](std::size_t k) {
       Team alone(1, team.deadline());
-      open[k]->search.step(share, alone);
+      work[k] = open[k]->search.step(share, alone);
     });
   }
   offer_matchings(incumbent);
+  return std::accumulate(work.begin(), work.end(), 0.0);
 }
 
 void Parts::offer_matchings(Incumbent& incumbent) {

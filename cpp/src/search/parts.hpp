@@ -26,8 +26,9 @@ class Parts {
   Parts(Parts&&) = delete;
   Parts& operator=(Parts&&) = delete;
 
-  // One step of each open part. Offers what they have found to the whole's incumbent.
-  void step(double slack, Incumbent& incumbent, Team& team);
+  // One step of each open part. Offers what they have found to the whole's incumbent, and returns
+  // the work done.
+  double step(double slack, Incumbent& incumbent, Team& team);
 
   // Both are valid after a step.
   double bound() const;

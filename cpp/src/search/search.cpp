@@ -12,6 +12,8 @@ namespace {
 // The bound has stalled when the relaxation has less to give than this share of the gap.
 constexpr double kStallShare = 0.2;
 
+constexpr double kStepWork = 5000.0;  // whatever the size of the problem
+
 // The problem is rebuilt when pruning leaves this share of it, before and after the bound stalls.
 constexpr double kShrinkShare = 0.65;
 constexpr double kLastShrinkShare = 0.8;
@@ -29,33 +31,36 @@ Search::Search(const Problem& problem, const std::optional<Matching>& matching,
   if (matching) incumbent_.offer(*matching);
 }
 
-void Search::step(double slack, Team& team) {
-  if (is_closed_) return;
+double Search::step(double slack, Team& team) {
+  if (is_closed_) return 0.0;
   deadline_->check();
   slack_ = slack;
+  work_ = kStepWork;
   if (tree_) {
     branch(team);
   } else if (root_) {
     relax(team);
   } else {
-    if (!parts_) begin();
+    if (!parts_) begin(team);
     if (parts_) step_parts(team);
   }
   if (is_closed_) {
     release_workspace();
     parts_.reset();
   }
+  return work_;
 }
 
-void Search::begin() {
+void Search::begin(Team& team) {
   const pair_coupled::WarmStart start = std::exchange(start_, {});
   const bool is_linear = problem_->n_pairs() == 0 && problem_->triples().empty();
   if (!is_linear) {
     std::vector<Restriction> components = split(*problem_, *deadline_);
     if (!components.empty()) return hand_over(std::move(components), problem_->offset(), start);
   }
-  root_.emplace(*problem_, start, settings_.scale, *deadline_);
-  exploration_.emplace(*problem_, settings_.scale, *deadline_);
+  root_.emplace(*problem_, start, settings_.scale, team);
+  work_ += root_->relaxation().work();
+  exploration_.emplace(*problem_, settings_, *deadline_);
   if (root_->bound() < kInfinity) {
     const Matching matching = root_->relaxation().certificate().linear().matching();
     incumbent_.offer(matching);
@@ -66,58 +71,69 @@ void Search::begin() {
 }
 
 void Search::relax(Team& team) {
-  const pair_coupled::Relaxation& relaxation = root_->relaxation();
-  const double work = relaxation.work();
-  root_->advance(team);
-  raise_bound(root_->bound());
-  if (is_closed_) return;
-
-  exploration_->primal().round(relaxation.point(), incumbent_);
-  if (root_->estimate() < cutoff().threshold()) {  // else nothing better seems to exist
-    exploration_->follow(relaxation, relaxation.work() - work, 0.0, random_, incumbent_, team);
+  // Much of an epoch is work for one thread, so others search meanwhile, guided by the last epoch.
+  if (team.size() > 1) {
+    exploration_->spend_beside(root_->relaxation(), random_, incumbent_, team,
+                               [&] { advance(team); });
+  } else {
+    advance(team);
+    if (!is_closed_) exploration_->spend(root_->relaxation(), random_, incumbent_, team);
   }
   raise_bound(root_->bound());
   if (is_closed_) return;
 
   const bool has_stalled = root_->has_stalled(cutoff(), kStallShare);
   if (!has_stalled && !root_->is_worth_pruning(cutoff())) return;
-  Pruning pruning = prune();
-  if (pruning.open_share <= (has_stalled ? kLastShrinkShare : kShrinkShare) ||
-      (has_stalled && !relaxation.program().has_label_rows)) {
+  Pruning pruning = prune(team);
+  if (pruning.open_share <= (has_stalled ? kLastShrinkShare : kShrinkShare)) {
     shrink(pruning);
   } else if (has_stalled) {
     plant_tree(std::move(pruning));
   }
 }
 
+void Search::advance(Team& team) {
+  const pair_coupled::Relaxation& relaxation = root_->relaxation();
+  const double work = relaxation.work();
+  root_->advance(team);
+  work_ += relaxation.work() - work;
+  raise_bound(root_->bound());
+  if (is_closed_) return;
+  exploration_->primal().round(relaxation.point(), incumbent_);
+  const bool seems_optimal = root_->estimate() >= cutoff().threshold();
+  if (!seems_optimal) exploration_->earn(relaxation.work() - work, 0.0);
+}
+
 void Search::branch(Team& team) {
   const double cost = incumbent_.cost();
   const double work = tree_->step(slack_, incumbent_, team);
+  work_ += work;
   is_closed_ = tree_->is_exhausted();
   if (!is_closed_) {
     if (incumbent_.cost() < cost) {
       exploration_->primal().improve(Matching(*incumbent_.matching()), incumbent_);
     }
     const double gap_left = cost < kInfinity ? (cost - bound_) / (cost - root_->bound()) : 1.0;
-    exploration_->follow(root_->relaxation(), work, gap_left, random_, incumbent_, team);
+    exploration_->earn(work, gap_left);
+    exploration_->spend(root_->relaxation(), random_, incumbent_, team);
   }
   raise_bound(std::min(tree_->bound(), pruned_bound_));
   if (is_closed_ || incumbent_.cost() == cost) return;
 
-  const Pruning pruning = prune();
+  const Pruning pruning = prune(team);
   if (pruning.open_share <= kShrinkShare) shrink(pruning);
 }
 
 void Search::step_parts(Team& team) {
-  parts_->step(slack_, incumbent_, team);
+  work_ += parts_->step(slack_, incumbent_, team);
   is_closed_ = parts_->is_closed() || parts_->bound() == kInfinity;
   raise_bound(std::min(parts_->bound(), pruned_bound_));
 }
 
 // The incumbent stays, so that each part of what is left has a matching to prune by.
-Pruning Search::prune() {
+Pruning Search::prune(Team& team) {
   const std::optional<Matching>& keep = incumbent_.matching();
-  return root_->prune(cutoff(), keep ? &*keep : nullptr);
+  return root_->prune(cutoff(), keep ? &*keep : nullptr, team);
 }
 
 void Search::shrink(const Pruning& pruning) {

@@ -21,7 +21,8 @@ class Search {
          pair_coupled::WarmStart start, const SearchSettings& settings, Deadline& deadline);
 
   // An improvement of `slack` or less is not wanted. It must not fall from one step to the next.
-  void step(double slack, Team& team);
+  // Returns the work done.
+  double step(double slack, Team& team);
 
   const Incumbent& incumbent() const { return incumbent_; }
 
@@ -32,11 +33,12 @@ class Search {
   bool is_closed() const { return is_closed_; }
 
  private:
-  void begin();
+  void begin(Team& team);
   void relax(Team& team);
+  void advance(Team& team);
   void branch(Team& team);
   void step_parts(Team& team);
-  Pruning prune();
+  Pruning prune(Team& team);
   void shrink(const Pruning& pruning);
   void plant_tree(Pruning pruning);
   void hand_over(std::vector<Restriction> restrictions, double offset,
@@ -51,6 +53,7 @@ class Search {
   Random random_;
   Incumbent incumbent_;
   double slack_ = 0.0;
+  double work_ = 0.0;  // of this step
   double bound_ = -kInfinity;
   double pruned_bound_ = kInfinity;  // on the matchings that the tree or the parts leave out
   bool is_closed_ = false;

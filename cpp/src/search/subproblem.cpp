@@ -8,10 +8,10 @@
 namespace dualmatch {
 
 Subproblem::Subproblem(const Problem& problem, const pair_coupled::WarmStart& start,
-                       const CostScale& scale, Deadline& deadline)
+                       const CostScale& scale, Team& team)
     : problem_(&problem),
-      deadline_(&deadline),
-      relaxation_(problem, start, scale, deadline),
+
+      relaxation_(problem, start, scale, team),
       typical_cost_(scale.typical),
       bound_(relaxation_.certificate().bound()),
       state_bounds_(count_states(problem), -kInfinity) {}
@@ -43,11 +43,11 @@ bool Subproblem::is_worth_pruning(const Cutoff& cutoff) const {
   return epochs_ - probed_epoch_ >= kLongestPause || cutoff.threshold() - bound_ <= 1.5 * reach_;
 }
 
-void Subproblem::probe() {
+void Subproblem::probe(Team& team) {
   if (probed_epoch_ == epochs_) return;
   probed_epoch_ = epochs_;
   const pair_coupled::Certificate& certificate = relaxation_.certificate();
-  std::vector<double> bounds = certificate.state_bounds(relaxation_.point(), *deadline_);
+  std::vector<double> bounds = certificate.state_bounds(relaxation_.point(), team);
   for (std::size_t state = 0; state < bounds.size(); ++state) {
     state_bounds_[state] = std::max(state_bounds_[state], bounds[state]);
   }
@@ -57,9 +57,9 @@ void Subproblem::probe() {
   if (epochs_ > 0 && quantile != end) reach_ = *quantile - certificate.bound();
 }
 
-Pruning Subproblem::prune(const Cutoff& cutoff, const Matching* keep) {
+Pruning Subproblem::prune(const Cutoff& cutoff, const Matching* keep, Team& team) {
   const Problem& problem = *problem_;
-  probe();
+  probe(team);
   Pruning pruning{std::vector<Choice>(count_states(problem), Choice::kOpen)};
   std::vector<char> is_kept(pruning.choices.size(), 0);
   if (keep != nullptr) {

@@ -17,9 +17,9 @@ struct Pruning {
 
 class Subproblem {
  public:
-  // The problem and the deadline must outlive this.
+  // The problem must outlive this.
   Subproblem(const Problem& problem, const pair_coupled::WarmStart& start, const CostScale& scale,
-             Deadline& deadline);
+             Team& team);
 
   const pair_coupled::Relaxation& relaxation() const { return relaxation_; }
 
@@ -41,13 +41,13 @@ class Subproblem {
   bool is_worth_pruning(const Cutoff& cutoff) const;
 
   // The states of `keep`, if given, stay. A node with one state left takes it.
-  Pruning prune(const Cutoff& cutoff, const Matching* keep);
+  Pruning prune(const Cutoff& cutoff, const Matching* keep, Team& team);
 
  private:
-  void probe();
+  void probe(Team& team);
 
   const Problem* problem_;
-  Deadline* deadline_;
+
   pair_coupled::Relaxation relaxation_;
   double typical_cost_;
   double bound_;

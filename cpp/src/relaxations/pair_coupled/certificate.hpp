@@ -1,15 +1,16 @@
 // The bound that any multipliers of the pair-coupled program prove, in double precision.
 //
 // A matching pays, for each node row of each state that it takes, either its share of one term's
-// reduced cost or, where the row is slack, the row's multiplier. Charging each state the least of
-// these leaves a linear assignment problem, whose optimum is the bound. Each state's cost is
-// lowered by a margin for rounding, so the precision of whatever produced the multipliers does not
-// matter.
+// reduced cost or, where the row is slack, the height of the row's multiplier above its floor (see
+// sieve.hpp). Charging each state the least of these leaves a linear assignment problem, whose
+// optimum is the bound. Each state's cost is lowered by a margin for rounding, so the precision of
+// whatever produced the multipliers does not matter.
 #pragma once
 
 #include <vector>
 
 #include "kernels/linear_assignment.hpp"
+#include "model/team.hpp"
 #include "relaxations/pair_coupled/point.hpp"
 
 namespace dualmatch::pair_coupled {
@@ -20,7 +21,7 @@ class Certificate {
   explicit Certificate(const Program& program);
 
   // Costs one pass over the terms and a warm linear assignment.
-  void update(const Point& point, Deadline& deadline);
+  void update(const Point& point, Team& team);
 
   // Infinite where the problem has no matching; the rest is then undefined.
   double bound() const { return bound_; }
@@ -39,11 +40,11 @@ class Certificate {
   const std::vector<double>& row_charges() const { return charge_; }
 
   // For each state, a bound on the matchings that take it. Costs another pass over the terms.
-  std::vector<double> state_bounds(const Point& point, Deadline& deadline) const;
+  std::vector<double> state_bounds(const Point& point, Team& team) const;
 
  private:
-  void charge_rows(const Point& point, Pacer& pacer);
-  void charge_states(const Point& point, Pacer& pacer);
+  void charge_rows(const Point& point, Team& team);
+  void charge_states(const Point& point, Team& team);
 
   const Program* program_;
   LinearAssignment linear_;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "model/paced.hpp"
+#include "model/shared_loops.hpp"
 #include "model/states.hpp"
 
 namespace dualmatch::pair_coupled {
@@ -52,17 +52,18 @@ Epoch::Epoch(const Program& program)
     : program_(&program), kernels_(primal_dual::kernels_for(select_isa())) {}
 
 void Epoch::begin(const Point& point, const Certificate& certificate, double weight, double width,
-                  Deadline& deadline) {
-  Pacer pacer(deadline);
+                  Team& team) {
+  Pacer pacer(team.deadline());
   weight_ = weight;
-  choose_terms(point, certificate, width, pacer);
+  choose_terms(point, certificate, width, team);
+  choose_rows(point, team);
   lay_out_states(point, certificate);
   lay_out_rows(point, pacer);
-  lay_out_terms(point, certificate, pacer);
+  lay_out_terms(point, certificate, team);
 }
 
 void Epoch::choose_terms(const Point& point, const Certificate& certificate, double width,
-                         Pacer& pacer) {
+                         Team& team) {
   const Program& program = *program_;
   const double scale = 1.0 / weight_;
   state_mobility_.resize(point.x.size());
@@ -72,40 +73,38 @@ void Epoch::choose_terms(const Point& point, const Certificate& certificate, dou
   }
 
   const std::vector<double>& costs = certificate.reduced_term_costs();
-  grow(terms_, program.n_terms() + 1, pacer);
-  std::size_t count = 0;
-  for_each_paced(0, program.n_terms(), pacer, [&](std::size_t term) {
-    terms_[count] = static_cast<std::uint32_t>(term);
-    count +=
-        static_cast<unsigned>(point.y[term] > 0.0F) | static_cast<unsigned>(costs[term] < width);
+  select_shared(program.n_terms(), terms_, team, [&](std::size_t term) {
+    return (static_cast<int>(point.y[term] > 0.0F) | static_cast<int>(costs[term] < width)) != 0;
   });
-  terms_.resize(count);
-
-  assign_zeros(row_use_, program.n_rows(), pacer);
-  assign_zeros(term_step_, padded(count), pacer);
-  for_each_paced(0, count, pacer, [&](std::size_t k) {
+  Pacer pacer(team.deadline());
+  assign_zeros(term_step_, padded(terms_.size()), pacer);
+  for_each_shared(terms_.size(), team, [&](std::size_t k) {
     const Program::TermRows& rows = program.term_rows[terms_[k]];
-    const float own = mobility(point.y[terms_[k]], costs[terms_[k]] * scale, kTermInertia) *
-                      std::min(state_mobility_[program.row_state[rows[0]]],
-                               state_mobility_[program.row_state[rows[1]]]);
-    term_step_[k] = own;
-    for (const Index row : rows)
-      row_use_[row] = {row_use_[row].mobility + own, row_use_[row].slot + 1};
+    term_step_[k] = mobility(point.y[terms_[k]], costs[terms_[k]] * scale, kTermInertia) *
+                    std::min(state_mobility_[program.row_state[rows[0]]],
+                             state_mobility_[program.row_state[rows[1]]]);
   });
+}
+
+void Epoch::choose_rows(const Point& point, Team& team) {
+  const Program& program = *program_;
+  Pacer pacer(team.deadline());
+  assign_zeros(row_use_, program.n_rows(), pacer);
+  for_each_paced(0, terms_.size(), pacer, [&](std::size_t k) {
+    for (const Index row : program.term_rows[terms_[k]]) {
+      row_use_[row] = {row_use_[row].mobility + term_step_[k], row_use_[row].slot + 1};
+    }
+  });
+  row_use_[Program::kNoRow] = {};
 
   // A label row with a single term and no multiplier adds nothing to that term's node row.
-  grow(rows_, program.n_rows(), pacer);
-  count = 0;
-  row_use_[Program::kNoRow] = {};
-  for_each_paced(1, rows_.size(), pacer, [&](std::size_t row) {
-    const bool idle =
-        program.is_label_row(static_cast<Index>(row)) & (point.multiplier[row] == 0.0);
-    rows_[count] = static_cast<Index>(row);
-    count += std::exchange(row_use_[row].slot, 0) > static_cast<Index>(idle) ? 1 : 0;
+  select_shared(row_use_.size(), rows_, team, [&](std::size_t row) {
+    const Index idle = static_cast<Index>(program.is_label_row(static_cast<Index>(row))) &
+                       static_cast<Index>(point.multiplier[row] == 0.0);
+    return std::exchange(row_use_[row].slot, 0) > idle;
   });
-  rows_.resize(count);
   rows_of_state_.assign(point.x.size(), 0);
-  for_each_paced(0, count, pacer,
+  for_each_paced(0, rows_.size(), pacer,
                  [&](std::size_t k) { ++rows_of_state_[program.row_state[rows_[k]]]; });
 }
 
@@ -177,18 +176,18 @@ void Epoch::lay_out_rows(const Point& point, Pacer& pacer) {
     const Index slot = row_use_[row].slot = next_slot[state];
     next_slot[state] += kLanes;
     row_step_[slot] = 1.0F / (row_use_[row].mobility + state_mobility_[state]);
-    lowest_[slot] =
-        narrow(program_->row_is_equality[row] != 0 ? -kFar : -point.multiplier[row] * scale);
+    lowest_[slot] = narrow((program_->row_floor[row] - point.multiplier[row]) * scale);
   });
 }
 
-void Epoch::lay_out_terms(const Point& point, const Certificate& certificate, Pacer& pacer) {
+void Epoch::lay_out_terms(const Point& point, const Certificate& certificate, Team& team) {
+  Pacer pacer(team.deadline());
   assign_zeros(term_rows_, 4 * term_step_.size(), pacer);
   for (auto* array : {&term_cost_, &term_anchor_, &y_}) {
     assign_zeros(*array, term_step_.size(), pacer);
   }
   const double scale = 1.0 / weight_;
-  for_each_paced(0, terms_.size(), pacer, [&](std::size_t k) {
+  for_each_shared(terms_.size(), team, [&](std::size_t k) {
     const auto lane = static_cast<Index>(k % kLanes);
     std::int32_t* const slots = term_rows_.data() + (4 * (k - lane)) + lane;
     int n_rows = 0;
@@ -284,9 +283,9 @@ Movement Epoch::end(Point& point, Deadline& deadline) const {
     const Index slot = row_use_[row].slot;
     const float change = multiplier_[slot];
     const double moved = point.multiplier[row] + (weight_ * change);
-    const bool at_zero =
-        program_->row_is_equality[row] == 0 && (change <= lowest_[slot] || moved < 0.0);
-    point.multiplier[row] = at_zero ? 0.0 : moved;
+    const double floor = program_->row_floor[row];
+    const bool is_stopped = change <= lowest_[slot] && floor > -kInfinity;
+    point.multiplier[row] = is_stopped ? floor : std::max(moved, floor);
     dual += change * change / row_step_[slot];
     in_use += point.x[program_->row_state[row]] * change * change;
     use += point.x[program_->row_state[row]];

@@ -31,7 +31,7 @@ class Epoch {
   // Lays out the terms that are in use or whose reduced cost is below `width`, and their rows. The
   // certificate must be that of the point. `weight` is the cost that balances a primal step of 1.
   void begin(const Point& point, const Certificate& certificate, double weight, double width,
-             Deadline& deadline);
+             Team& team);
 
   void iterate(int iterations, Team& team);
 
@@ -50,10 +50,11 @@ class Epoch {
     Index slot = 0;         // its position in the arrays, or 0; until then, its number of terms
   };
 
-  void choose_terms(const Point& point, const Certificate& certificate, double width, Pacer& pacer);
+  void choose_terms(const Point& point, const Certificate& certificate, double width, Team& team);
+  void choose_rows(const Point& point, Team& team);
   void lay_out_states(const Point& point, const Certificate& certificate);
   void lay_out_rows(const Point& point, Pacer& pacer);
-  void lay_out_terms(const Point& point, const Certificate& certificate, Pacer& pacer);
+  void lay_out_terms(const Point& point, const Certificate& certificate, Team& team);
   void move_prices(primal_dual::Mix mix);
 
   const Program* program_;

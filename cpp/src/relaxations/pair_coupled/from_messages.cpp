@@ -4,17 +4,34 @@
 #include <cmath>
 #include <utility>
 
+#include "kernels/linear_assignment.hpp"
+#include "model/costs.hpp"
 #include "model/paced.hpp"
 #include "model/states.hpp"
 
 namespace dualmatch::pair_coupled {
+namespace {
+
+// Multipliers will move by a few of the pair costs that a fair matching pays.
+double range_for(const Problem& problem, const WarmStart& start, Deadline& deadline) {
+  constexpr double kRange = 6.0;
+  std::vector<double> costs(count_states(problem));
+  for (Index state = 0; state < count_states(problem); ++state)
+    costs[state] = cost_of_state(problem, state);
+  for (const WarmStart::Multiplier& m : start.multipliers) costs[m.state] -= m.value;
+  LinearAssignment linear(problem);
+  const bool is_feasible = linear.solve(costs.data(), costs.data() + no_label_state(problem, 0),
+                                        costs.data() + unused_state(problem, 0), deadline);
+  return is_feasible ? kRange * mean_pair_cost(problem, linear.matching()) : kInfinity;
+}
+
+}  // namespace
 
 std::vector<Edge> edges_for_messages(const Problem& problem, Deadline& deadline) {
   constexpr double kFewestCells = 1e4;
   if (!problem.triples().empty()) return {};
   std::vector<Edge> edges = choose_full_edges(problem, {}, deadline);
-  double cells = 0.0;
-  for (const Edge& edge : edges) cells += count_cells(problem, edge);
+  const double cells = count_cells(problem, edges);
   if (cells < std::max(kFewestCells, 0.8 * static_cast<double>(problem.n_pairs()))) return {};
   return edges;
 }
@@ -52,12 +69,10 @@ WarmStart start_from_messages(const Problem& problem, std::vector<Edge> edges,
     note(edge.i, edge.j, edge.moved_i);
     note(edge.j, edge.i, edge.moved_j);
   }
-  // The label rows double the cost of a large program, and matter only once pruning has begun.
-  constexpr std::size_t kManyRows = 30'000;
-  start.wants_label_rows = size < kManyRows;
   start.full_edges = std::move(edges);
   start.x.resize(count_states(problem));
   start.price.resize(problem.n_nodes() + problem.n_labels());
+  start.pace.range = range_for(problem, start, deadline);
   return start;
 }
 

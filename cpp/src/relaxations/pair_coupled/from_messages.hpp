@@ -3,7 +3,7 @@
 #pragma once
 
 #include "relaxations/message_passing.hpp"
-#include "relaxations/pair_coupled/point.hpp"
+#include "relaxations/pair_coupled/warm_start.hpp"
 
 namespace dualmatch::pair_coupled {
 

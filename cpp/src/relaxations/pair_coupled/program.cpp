@@ -2,33 +2,25 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
-#include <tuple>
+#include <utility>
 
 #include "model/memory.hpp"
 #include "model/paced.hpp"
 #include "model/states.hpp"
+#include "relaxations/pair_coupled/sieve.hpp"
 
 namespace dualmatch::pair_coupled {
 namespace {
 
-// Full edges, and full triangles too, may have this many terms, and more with a larger problem.
-constexpr double kFreeCells = 2e6;
-constexpr double kCellsPerTerm = 4.0;
 constexpr double kBytesPerTerm = 120.0;  // with the solver's arrays
 
-double count_node_states(const Problem& problem, Index node) {
-  return problem.first_assignment(node + 1) - problem.first_assignment(node) +
-         (problem.unassigned(node) < kInfinity ? 1 : 0);
-}
-
-Index add_row(Program& program, Index state, RowKey key, bool is_equality, Pacer& pacer) {
+Index add_row(Program& program, Index state, RowKey key, double floor, Pacer& pacer) {
   if (program.n_rows() == std::numeric_limits<Index>::max()) {
     throw LimitError("the relaxation of method 'auto' would have more than 2^31 rows");
   }
   append(program.row_state, state, pacer);
   append(program.row_key, key, pacer);
-  append(program.row_is_equality, is_equality ? 1 : 0, pacer);
+  append(program.row_floor, floor, pacer);
   return program.n_rows() - 1;
 }
 
@@ -36,29 +28,30 @@ Index add_row(Program& program, Index state, RowKey key, bool is_equality, Pacer
 // a state meets its terms in the order in which their other states are visited.
 class PairBuilder {
  public:
-  PairBuilder(Program& program, Pacer& pacer)
+  PairBuilder(Program& program, const WarmStart& start, Pacer& pacer)
       : program_(&program),
         problem_(program.problem),
         pacer_(&pacer),
-        full_neighbours_(problem_->n_nodes()),
+        sieve_(*problem_, program.full_edges, start, pacer),
+        multipliers_(
+            group(start.multipliers, &WarmStart::Multiplier::state, count_states(*problem_))),
         next_term_(count_states(*problem_)),
+        entries_(count_states(*problem_)),
         label_terms_(problem_->n_labels() + 1, 0),
-        label_row_(problem_->n_labels() + 1, Program::kNoRow) {
-    for (const auto& [lower, upper] : program.full_edges) {
-      full_neighbours_[lower].push_back(upper);
-      full_neighbours_[upper].push_back(lower);
-    }
-  }
+        label_row_(problem_->n_labels() + 1, Program::kNoRow) {}
 
   void add_state(Index node, Index state) {
     list_terms(node, state);
-    next_term_[state] = program_->n_terms();
+    const Span<const Entry> entries(entries_.data(), n_entries_);
+    for (const Entry& entry : entries) ++label_terms_[entry.label + 1];
+    // A single term gets a label row too, if the start has a multiplier for it.
+    for (const auto& multiplier : multipliers_[state]) label_terms_[multiplier.key.second + 1] *= 2;
     label_terms_[0] = 0;
-    for (const Entry& entry : entries_) {
+    next_term_[state] = program_->n_terms();
+    for (const Entry& entry : entries) {
       Index& label_row = label_row_[entry.label + 1];
-      if (program_->has_label_rows && label_terms_[entry.label + 1] > 1) {
-        label_row = add_row(*program_, state, {-1, entry.label}, false, *pacer_);
-        label_terms_[entry.label + 1] = 0;
+      if (std::exchange(label_terms_[entry.label + 1], 0) > 1) {
+        label_row = add_row(*program_, state, {-1, entry.label}, 0.0, *pacer_);
       }
       if (entry.node > node) {
         append(program_->term_rows, {entry.node_row, 0, label_row, 0}, *pacer_);
@@ -69,11 +62,8 @@ class PairBuilder {
         rows[3] = label_row;
       }
     }
-    for (const Entry& entry : entries_) {
-      label_terms_[entry.label + 1] = 0;
-      label_row_[entry.label + 1] = Program::kNoRow;
-    }
-    pacer_->advance(4 * (entries_.size() + 1));
+    for (const Entry& entry : entries) label_row_[entry.label + 1] = Program::kNoRow;
+    pacer_->advance(4 * (entries.size() + 1));
   }
 
  private:
@@ -86,48 +76,81 @@ class PairBuilder {
     double cost;
   };
 
+  // The problem's terms of the current state; those before `next` have been seen.
+  struct Partners {
+    Span<const Index> states;
+    Span<const double> costs;
+    std::size_t next = 0;
+  };
+
   void list_terms(Index node, Index state) {
-    entries_.clear();
-    const bool is_assignment = state < problem_->n_assignments();
-    const auto partners = is_assignment ? problem_->partners(state) : Span<const Index>();
-    const auto costs = is_assignment ? problem_->partner_costs(state) : Span<const double>();
-    const Index own_label = label_of_state(*problem_, state);
-    std::size_t k = 0;
-    const auto list_sparse_before = [&](Index end) {
-      Index row = Program::kNoRow;
-      for (Index last = -1; k < partners.size() && partners[k] < end; ++k) {
-        if (costs[k] > 0.0) continue;
-        const Index other = problem_->node(partners[k]);
-        if (other != last) row = add_row(*program_, state, {other, -1}, false, *pacer_);
-        last = other;
-        list({partners[k], other, problem_->label(partners[k]), row, costs[k]});
-      }
-    };
-    for (const Index other : full_neighbours_[node]) {
-      list_sparse_before(problem_->first_assignment(other));
-      const Index row = add_row(*program_, state, {other, -1}, true, *pacer_);
-      for_each_state(*problem_, other, [&](Index b) {
-        const double cost = k < partners.size() && partners[k] == b ? costs[k++] : 0.0;
-        const Index label = label_of_state(*problem_, b);
-        if (cost < kInfinity && (label != own_label || label == kNoLabel)) {
-          list({b, other, label, row, cost});
-        }
-      });
+    n_entries_ = 0;
+    Partners partners;
+    if (state < problem_->n_assignments()) {
+      partners = {problem_->partners(state), problem_->partner_costs(state)};
     }
-    list_sparse_before(problem_->n_assignments());
+    for (const Sieve::Side& side : sieve_.sides(node)) {
+      list_rewards(state, problem_->first_assignment(side.other), partners);
+      list_full_edge(state, side.own[Sieve::position(*problem_, node, state)], side, partners);
+    }
+    list_rewards(state, problem_->n_assignments(), partners);
   }
 
-  void list(const Entry& entry) {
-    entries_.push_back(entry);
-    ++label_terms_[entry.label + 1];
+  // Those with the assignments before `end`.
+  void list_rewards(Index state, Index end, Partners& partners) {
+    Index row = Program::kNoRow;
+    std::size_t k = partners.next;
+    for (Index last = -1; k < partners.states.size() && partners.states[k] < end; ++k) {
+      if (partners.costs[k] > 0.0) continue;
+      const Index b = partners.states[k];
+      const Index other = problem_->node(b);
+      if (other != last) row = add_row(*program_, state, {other, -1}, 0.0, *pacer_);
+      last = other;
+      entries_[n_entries_++] = {b, other, problem_->label(b), row, partners.costs[k]};
+    }
+    partners.next = k;
+  }
+
+  void list_full_edge(Index state, double multiplier, const Sieve::Side side, Partners& partners) {
+    const Problem& problem = *problem_;
+    const Index row = program_->n_rows();
+    const Index own_label = label_of_state(problem, state);
+    const Index first = problem.first_assignment(side.other);
+    const Index end = problem.first_assignment(side.other + 1);
+    double nearest_far = kInfinity;
+    std::size_t count = n_entries_;
+    // Every entry is written and then kept or not, which spares a branch that cannot be predicted.
+    const auto sift = [&](Index b, Index label, double cost, double theirs) {
+      const double reduced = cost + (multiplier + theirs);  // the same from either end
+      const bool is_near = reduced <= side.range;
+      entries_[count] = {b, side.other, label, row, cost};
+      count += is_near ? 1 : 0;
+      const std::array<double, 2> if_far = {reduced, kInfinity};
+      nearest_far = std::min(nearest_far, if_far[is_near ? 1 : 0]);
+    };
+    std::size_t k = partners.next;
+    for (Index b = first; b < end; ++b) {
+      const bool is_listed = k < partners.states.size() && partners.states[k] == b;
+      const double cost = is_listed ? partners.costs[k++] : 0.0;
+      if (problem.label(b) != own_label) sift(b, problem.label(b), cost, side.theirs[b - first]);
+    }
+    if (problem.unassigned(side.other) < kInfinity) {
+      sift(no_label_state(problem, side.other), kNoLabel, 0.0, side.theirs[end - first]);
+    }
+    partners.next = k;
+    n_entries_ = count;
+    add_row(*program_, state, {side.other, -1}, Sieve::floor(multiplier, nearest_far), *pacer_);
+    pacer_->advance(end - first);
   }
 
   Program* program_;
   const Problem* problem_;
   Pacer* pacer_;
-  std::vector<std::vector<Index>> full_neighbours_;
+  Sieve sieve_;
+  std::vector<Span<const WarmStart::Multiplier>> multipliers_;  // each state's at the start
   std::vector<std::size_t> next_term_;  // a state's first term that lacks its upper node's rows
   std::vector<Entry> entries_;
+  std::size_t n_entries_ = 0;
   std::vector<Index> label_terms_;  // both indexed by label + 1
   std::vector<Index> label_row_;
 };
@@ -140,7 +163,7 @@ class TripleBuilder {
         problem_(program.problem),
         pacer_(&pacer),
         row_of_(count_states(*problem_), Program::kNoRow),
-        budget_(kFreeCells + (kCellsPerTerm * static_cast<double>(problem_->triples().size()))) {}
+        budget_(cell_budget(problem_->triples().size())) {}
 
   void add_all() {
     std::vector<TripleTerm> terms;
@@ -194,7 +217,8 @@ class TripleBuilder {
 
   void add_full(Span<const TripleTerm> terms) {
     for (int side = 0; side < 3; ++side) {
-      for_each_state(*problem_, triangle_[side], [&](Index state) { row(state, side, true); });
+      for_each_state(*problem_, triangle_[side],
+                     [&](Index state) { row(state, side, -kInfinity); });
     }
     const auto clash = [this](Index s, Index t) {
       const Index label = label_of_state(*problem_, s);
@@ -216,15 +240,15 @@ class TripleBuilder {
 
   void add_term(const TripleTerm& term) {
     append(program_->term_rows,
-           {row(term.a, 0, false), row(term.b, 1, false), row(term.c, 2, false), Program::kNoRow},
+           {row(term.a, 0, 0.0), row(term.b, 1, 0.0), row(term.c, 2, 0.0), Program::kNoRow},
            *pacer_);
     append(program_->term_cost, term.cost, *pacer_);
   }
 
-  Index row(Index state, int side, bool is_equality) {
+  Index row(Index state, int side, double floor) {
     if (row_of_[state] == Program::kNoRow) {
       const RowKey others(triangle_[side == 0 ? 1 : 0], triangle_[side == 2 ? 1 : 2]);
-      row_of_[state] = add_row(*program_, state, others, is_equality, *pacer_);
+      row_of_[state] = add_row(*program_, state, others, floor, *pacer_);
     }
     return row_of_[state];
   }
@@ -239,68 +263,25 @@ class TripleBuilder {
 
 }  // namespace
 
-double count_cells(const Problem& problem, const Edge& edge) {
-  return count_node_states(problem, edge.first) * count_node_states(problem, edge.second);
-}
-
-std::vector<Edge> choose_full_edges(const Problem& problem, std::vector<Edge> edges,
-                                    Deadline& deadline) {
+Program::Program(const Problem& source, const WarmStart& start, Deadline& deadline)
+    : problem(&source), term_cuts{0}, row_cuts{kNoRow + 1} {
   Pacer pacer(deadline);
-  double budget = kFreeCells + (kCellsPerTerm * static_cast<double>(problem.n_pairs()));
-  for (const Edge& edge : edges) budget -= count_cells(problem, edge);
-  std::vector<std::pair<double, Edge>> candidates;
-  std::vector<Index> positives(problem.n_nodes(), 0);
-  std::vector<Index> others;
-  for (Index node = 0; node < problem.n_nodes(); ++node) {
-    const Index end = problem.first_assignment(node + 1);
-    for (Index a = problem.first_assignment(node); a < end; ++a) {
-      const auto partners = problem.partners(a);
-      const auto costs = problem.partner_costs(a);
-      for (std::size_t k = partners.size(); k > 0 && partners[k - 1] >= end; --k) {
-        const Index other = problem.node(partners[k - 1]);
-        if (costs[k - 1] > 0.0 && positives[other]++ == 0) others.push_back(other);
-      }
-      pacer.advance(partners.size());
-    }
-    for (const Index other : others) {
-      const Edge edge(node, other);
-      const double cells_per_positive = count_cells(problem, edge) / positives[other];
-      positives[other] = 0;
-      if (std::binary_search(edges.begin(), edges.end(), edge)) continue;
-      candidates.emplace_back(cells_per_positive, edge);
-    }
-    others.clear();
-  }
-  std::sort(candidates.begin(), candidates.end());
-  for (const auto& [cells_per_positive, edge] : candidates) {
-    if (count_cells(problem, edge) > budget) continue;
-    budget -= count_cells(problem, edge);
-    edges.push_back(edge);
-  }
-  std::sort(edges.begin(), edges.end());
-  return edges;
-}
-
-Program::Program(const Problem& source, const std::vector<Edge>& keep_full, bool label_rows,
-                 Deadline& deadline)
-    : problem(&source), has_label_rows(label_rows) {
-  Pacer pacer(deadline);
-  full_edges = choose_full_edges(source, keep_full, deadline);
+  full_edges = choose_full_edges(source, start.full_edges, deadline);
   auto size = static_cast<double>(source.n_pairs() + source.triples().size());
-  double cells = 0.0;
-  for (const Edge& edge : full_edges) cells += count_cells(source, edge);
-  size = std::max(size, cells);
-  if (size > kFreeCells) {
+  size = std::max(size, count_cells(source, full_edges));
+  if (size > cell_budget(0)) {
     require_memory(size * kBytesPerTerm, "the relaxation of method 'auto'",
                    "use method 'amp-o', or fewer assignments");
   }
   term_rows.reserve(static_cast<std::size_t>(size));
   term_cost.reserve(static_cast<std::size_t>(size));
 
-  add_row(*this, count_states(source), {-1, -1}, false, pacer);
-  PairBuilder pairs(*this, pacer);
+  add_row(*this, count_states(source), {-1, -1}, 0.0, pacer);
+  PairBuilder pairs(*this, start, pacer);
   for (Index node = 0; node < source.n_nodes(); ++node) {
     for_each_state(source, node, [&](Index state) { pairs.add_state(node, state); });
+    term_cuts.push_back(n_terms());
+    row_cuts.push_back(n_rows());
   }
   n_pair_terms = n_terms();
   n_pair_rows = n_rows();

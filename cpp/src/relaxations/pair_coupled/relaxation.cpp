@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "model/costs.hpp"
+
 namespace dualmatch::pair_coupled {
 namespace {
 
@@ -27,6 +29,9 @@ constexpr double kReach = 4.0;
 constexpr double kFirstWidth = 0.25;
 constexpr double kLeastWidth = 0.05;
 
+// How far, in units of the weight, the next program lets a reduced cost fall.
+constexpr double kRange = 6.0;
+
 // The cost of setting up an epoch and certifying it, and of building, in visits to an element.
 constexpr double kEpochOverhead = 8.0;
 constexpr double kBuildOverhead = 25.0;
@@ -47,36 +52,19 @@ void take_matching(const Problem& problem, const LinearAssignment& linear, Point
   }
 }
 
-// The mean magnitude of the pair terms that a matching pays; infinite where it pays none.
-double mean_pair_cost(const Problem& problem, const LinearAssignment& linear) {
-  double sum = 0.0;
-  double count = 0.0;
-  for (Index node = 0; node < problem.n_nodes(); ++node) {
-    const Index a = linear.assignment_of_node(node);
-    if (a == kNoAssignment) continue;
-    const auto partners = problem.partners(a);
-    for (std::size_t k = 0; k < partners.size(); ++k) {
-      if (linear.assignment_of_node(problem.node(partners[k])) != partners[k]) continue;
-      sum += std::abs(problem.partner_costs(a)[k]);
-      count += 1.0;
-    }
-  }
-  return count > 0.0 ? sum / count : kInfinity;
-}
-
 }  // namespace
 
 Relaxation::Relaxation(const Problem& problem, const WarmStart& start, const CostScale& scale,
-                       Deadline& deadline)
-    : program_(problem, start.full_edges, start.wants_label_rows, deadline),
-      point_(load(program_, start, deadline)),
+                       Team& team)
+    : program_(problem, start, team.deadline()),
+      point_(load(program_, start, team.deadline())),
       certificate_(program_),
       epoch_(program_),
       typical_cost_(scale.typical),
       pace_(start.pace),
       work_(kBuildOverhead *
             static_cast<double>(program_.n_terms() + program_.n_rows() + point_.x.size())) {
-  certificate_.update(point_, deadline);
+  certificate_.update(point_, team);
   if (program_.n_terms() == 0 && certificate_.bound() < kInfinity) {
     take_matching(problem, certificate_.linear(), point_);
   }
@@ -84,12 +72,12 @@ Relaxation::Relaxation(const Problem& problem, const WarmStart& start, const Cos
   if (is_warm_) {
     pace_.width = std::max(pace_.width, kFirstWidth * pace_.weight);
   } else if (program_.n_terms() > 0 && certificate_.bound() < kInfinity) {
-    start_cold(deadline);
+    start_cold(team);
   }
   least_weight_ = std::max(1e-4 * typical_cost_, kLeastWeight * pace_.weight);
 }
 
-void Relaxation::start_cold(Deadline& deadline) {
+void Relaxation::start_cold(Team& team) {
   const Problem& problem = *program_.problem;
   // Each reward is paid for by its rows, so that few y leave 0.
   for (Index row = 1; row < program_.n_rows(); ++row) {
@@ -100,15 +88,15 @@ void Relaxation::start_cold(Deadline& deadline) {
   if (program_.full_edges.empty()) {
     // The certificate's prices would count rewards that few states will keep.
     LinearAssignment unary(problem);
-    if (unary.solve_unary(deadline)) take_prices(problem, unary, point_);
+    if (unary.solve_unary(team.deadline())) take_prices(problem, unary, point_);
   } else {
     // A full edge's mean says more about the costs that matchings avoid than about those they pay.
-    const double paid = mean_pair_cost(problem, certificate_.linear());
+    const double paid = mean_pair_cost(problem, certificate_.linear().matching());
     pace_.weight = std::clamp(kFirstWeight * paid, 1e-3 * typical_cost_, pace_.weight);
     take_prices(problem, certificate_.linear(), point_);
   }
   pace_.width = kFirstWidth * pace_.weight;
-  certificate_.update(point_, deadline);
+  certificate_.update(point_, team);
 }
 
 void Relaxation::advance(Team& team) {
@@ -117,10 +105,10 @@ void Relaxation::advance(Team& team) {
   pace_.weight = std::max(pace_.weight, std::numeric_limits<double>::min());
   const int length = std::clamp(static_cast<int>(iterations_ * kEpochShare / (1 - kEpochShare)),
                                 is_warm_ ? kShortestWarmEpoch : kShortestEpoch, kLongestEpoch);
-  epoch_.begin(point_, certificate_, pace_.weight, pace_.width, team.deadline());
+  epoch_.begin(point_, certificate_, pace_.weight, pace_.width, team);
   epoch_.iterate(length, team);
   const Movement movement = epoch_.end(point_, team.deadline());
-  certificate_.update(point_, team.deadline());
+  certificate_.update(point_, team);
   iterations_ += length;
   work_ += ((length + kEpochOverhead) * static_cast<double>(epoch_.size())) +
            (kEpochOverhead * static_cast<double>(program_.n_terms()));
@@ -149,6 +137,7 @@ double Relaxation::estimate() const {
 WarmStart Relaxation::save(Deadline& deadline) const {
   WarmStart start = pair_coupled::save(program_, point_, deadline);
   start.pace = pace_;
+  start.pace.range = kRange * pace_.weight;
   return start;
 }
 

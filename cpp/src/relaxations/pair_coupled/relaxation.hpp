@@ -13,8 +13,7 @@ namespace dualmatch::pair_coupled {
 class Relaxation {
  public:
   // Has a bound at once. The problem must outlive this.
-  Relaxation(const Problem& problem, const WarmStart& start, const CostScale& scale,
-             Deadline& deadline);
+  Relaxation(const Problem& problem, const WarmStart& start, const CostScale& scale, Team& team);
   ~Relaxation() = default;
   Relaxation(const Relaxation&) = delete;
   Relaxation& operator=(const Relaxation&) = delete;
@@ -39,7 +38,7 @@ class Relaxation {
   double work() const { return work_; }
 
  private:
-  void start_cold(Deadline& deadline);
+  void start_cold(Team& team);
 
   Program program_;
   Point point_;

@@ -1,0 +1,119 @@
+#include "search/neighbourhood.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "model/states.hpp"
+#include "search/search.hpp"
+
+namespace dualmatch {
+namespace {
+
+constexpr float kLeastUse = 0.1F;    // the x of a state that the relaxation uses
+constexpr float kLeastLink = 0.01F;  // the x of an assignment along which a region grows
+constexpr double kFirstRegionSize = 150.0;
+constexpr double kLargestShare = 0.3;  // of the assignments
+constexpr double kEffortForAssignment = 4000.0;
+constexpr double kSlack = 1e-5;   // of a typical cost: the search needs no proof
+constexpr double kMemory = 10e6;  // bytes
+
+// Rules out a node's states but `own` and those that are wanted. Returns how many stay open.
+template <class Predicate>
+Index narrow_node(const Problem& problem, Index node, Index own, std::vector<Choice>& choices,
+                  const Predicate& is_wanted) {
+  Index others = 0;
+  for_each_state(problem, node, [&](Index state) {
+    if (state == own) return;
+    if (is_wanted(state)) {
+      ++others;
+    } else {
+      choices[state] = Choice::kRuledOut;
+    }
+  });
+  if (others == 0 && own < problem.n_assignments()) choices[own] = Choice::kTaken;
+  return others > 0 ? others + 1 : 0;
+}
+
+}  // namespace
+
+Neighbourhoods::Neighbourhoods(const Problem& problem, const SearchSettings& settings,
+                               Deadline& deadline)
+    : problem_(&problem),
+      settings_{settings.scale, 0, kMemory, true},
+      deadline_(&deadline),
+      region_size_(kFirstRegionSize) {}
+
+bool Neighbourhoods::choose(const pair_coupled::Relaxation& relaxation, const Matching& best,
+                            double effort, Random& random) {
+  const Problem& problem = *problem_;
+  const double largest = kLargestShare * problem.n_assignments();
+  const double most = std::min(largest, effort / kEffortForAssignment);
+  is_region_ = relaxation.iterations() == searched_iteration_;
+  if (is_region_) region_size_ = std::min(region_size_, largest);
+  if (is_region_ && region_size_ > most) return false;
+  const std::vector<float>& x = relaxation.point().x;
+  const std::vector<char> in_region =
+      is_region_ ? pick_region(x, best, random) : std::vector<char>();
+  choices_.assign(count_states(problem), Choice::kOpen);
+  Index open = 0;
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    open += narrow_node(
+        problem, node, state_of(problem, node, best[node]), choices_,
+        [&](Index state) { return is_region_ ? in_region[node] != 0 : x[state] >= kLeastUse; });
+  }
+  if (!is_region_ && open > most && open <= largest) return false;  // until more work is earned
+  searched_iteration_ = relaxation.iterations();
+  return open > 0 && (is_region_ || open <= most);
+}
+
+// Grows breadth first from a node on which the relaxation and the matching disagree.
+std::vector<char> Neighbourhoods::pick_region(const std::vector<float>& x, const Matching& best,
+                                              Random& random) const {
+  const Problem& problem = *problem_;
+  std::vector<Index> queue;
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    if (x[state_of(problem, node, best[node])] < 1 - kLeastUse) queue.push_back(node);
+  }
+  std::vector<char> in_region(problem.n_nodes(), 0);
+  if (queue.empty()) return in_region;
+  queue = {queue[random.below(queue.size())]};
+  std::vector<Index> holder(problem.n_labels(), -1);
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    if (best[node] != kNoLabel) holder[best[node]] = node;
+  }
+  double size = 0.0;
+  for (std::size_t k = 0; k < queue.size() && size < region_size_; ++k) {
+    std::swap(queue[k], queue[k + random.below(std::min<std::size_t>(queue.size() - k, k + 1))]);
+    const Index node = queue[k];
+    if (node < 0 || std::exchange(in_region[node], 1) != 0) continue;
+    for (Index a = problem.first_assignment(node); a < problem.first_assignment(node + 1); ++a) {
+      size += 1.0;
+      if (x[a] < kLeastLink && problem.label(a) != best[node]) continue;
+      queue.push_back(holder[problem.label(a)]);
+      Index last = -1;
+      for (const Index b : problem.partners(a)) {
+        if (std::exchange(last, problem.node(b)) != problem.node(b) && in_region[last] == 0)
+          queue.push_back(last);
+      }
+    }
+  }
+  return in_region;
+}
+
+double Neighbourhoods::search(double effort, Random& random, Incumbent& incumbent) {
+  const double setup = 30.0 * static_cast<double>(choices_.size() + problem_->triples().size());
+  const std::optional<Restriction> rest =
+      Restriction::make(*problem_, std::move(choices_), *deadline_);
+  if (!rest) return setup;
+  settings_.seed = random.next();
+  Search search(rest->problem(), rest->project(*incumbent.matching()), {}, settings_, *deadline_);
+  Team alone(1, *deadline_);
+  double work = 0.0;
+  while (work < effort && !search.is_closed())
+    work += search.step(kSlack * settings_.scale.typical, alone);
+  if (search.incumbent().matching()) incumbent.offer(rest->lift(*search.incumbent().matching()));
+  if (is_region_) region_size_ *= !search.is_closed() ? 0.8 : work < effort / 4 ? 1.6 : 1.1;
+  return setup + work;
+}
+
+}  // namespace dualmatch
