@@ -6,6 +6,7 @@
 #include <cmath>
 #include <vector>
 
+#include "dualmatch/detail/sweeper.hpp"
 #include "factors/edge.hpp"
 #include "factors/triplet.hpp"
 #include "model/random.hpp"
@@ -83,6 +84,19 @@ struct RandomEdge {
     return costs[target];
   }
 
+  // As a sweep computes it. What the target has received is the negative of what it has sent.
+  std::vector<double> swept_min_marginal(EdgeStore& store, Index target, bool narrow) const {
+    detail::Sweeper<EdgeFactor> engine(*store.kernels);
+    for (const Index size : sizes) engine.add_node(std::vector<double>(size, 0.0));
+    const Ports ports = engine.ports(engine.add_factor(build(store), {0, 1}));
+    std::copy_n(sent[1 - target].data(), sizes[1 - target], ports[1 - target].costs);
+    engine.set_narrow(narrow);
+    engine.gather(target);
+    std::vector<double> received(ports[target].costs, ports[target].costs + sizes[target]);
+    for (double& cost : received) cost = cost == kInfinity ? cost : -cost;
+    return received;
+  }
+
   std::vector<double> plain_min_marginal(Index target) {
     std::vector<double> least(sizes[target], kInfinity);
     for (Index r = 0; r < sizes[0]; ++r) {
@@ -113,31 +127,33 @@ TEST_CASE("an edge's min-marginals and table are exact, sparse or dense") {
   }
 }
 
-TEST_CASE("a narrow table errs a little downwards, and not at all once it is given up") {
+TEST_CASE("a sweep errs a little downwards on narrow tables, and not at all on exact ones") {
   Random random(2);
   int n_lowered = 0;
-  for (int trial = 0; trial < 200; ++trial) {
+  for (int trial = 0; trial < 600; ++trial) {
     CAPTURE(trial);
-    const double unit = std::array{0.1, 1e-40, 1e60}[trial % 3];
+    const double unit = std::array{0.1, 0.1, 1e-40, 1e60}[trial % 4];
+    const double sent_unit = std::array{0.1, 1.0 / 3, 1e-44, 1e7 / 3, 1e28, 1e39}[random.below(6)];
     RandomEdge edge(random, unit);
     const Index target = random.below(2);
+    for (double& cost : edge.sent[1 - target]) cost *= sent_unit;
     const std::vector<double> exact = edge.plain_min_marginal(target);
+    const auto is_close = [&](double low, double high) {
+      return low <= high && low >= high - (1e-5 * (unit + sent_unit)) - 1e-35;
+    };
     for (const Isa isa : usable_isas()) {
       EdgeStore store;
       store.kernels = &message_kernels(isa);
       store.narrow = true;
-      const EdgeFactor factor = edge.build(store);
-      const std::vector<double> narrow = edge.min_marginal(factor, target);
-      const auto is_close = [unit](double low, double high) {
-        return low <= high && low >= high - (2e-6 * unit);
-      };
+      const std::vector<double> narrow = edge.swept_min_marginal(store, target, true);
       REQUIRE(std::equal(narrow.begin(), narrow.end(), exact.begin(), is_close));
       n_lowered += narrow != exact ? 1 : 0;
+      REQUIRE(edge.swept_min_marginal(store, target, false) == exact);
       store.narrow = false;
-      REQUIRE(edge.min_marginal(factor, target) == exact);
+      REQUIRE(edge.swept_min_marginal(store, target, false) == exact);
     }
   }
-  CHECK(n_lowered > 0);
+  CHECK(n_lowered > 50);
 }
 
 TEST_CASE("a triplet's min-marginals are exact, with sparse costs of either sign") {

@@ -36,8 +36,7 @@ class Engine {
     std::vector<Index> states(sweeper_.n_nodes(), -1);
     sweeper_.iterate([&](Index node, detail::Direction direction) {
       if (direction == detail::Direction::kForward) return;
-      const Span<const double> costs = sweeper_.conditional_costs(
-          node, direction, states, [](const auto&...) { return nullptr; });
+      const Span<const double> costs = sweeper_.conditional_costs(node, direction, states);
       states[node] =
           static_cast<Index>(std::min_element(costs.begin(), costs.end()) - costs.data());
     });

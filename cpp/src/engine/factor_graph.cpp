@@ -121,11 +121,30 @@ void FactorGraph::prepare() {
     }
   }
   std::size_t widest = 0;
+  for (const Node& node : nodes_) {
+    std::size_t inputs = 0;
+    for (Index k = 0; k < node.group_start[kGroups]; ++k) {
+      const Link& link = links_[node.first_link + k];
+      if (link.ports.size() == 2) inputs += padded(link.ports[1 - link.target].size);
+    }
+    if (inputs > narrow_inputs_.size()) narrow_inputs_.resize(inputs);
+    poll_(kLanes * node.group_start[kGroups]);
+  }
   for (const Node& node : nodes_) widest = std::max(widest, padded(node.size));
   for (auto* scratch : {&collected_, &conditioned_, &marginal_}) scratch->assign(widest, 0.0);
   indicator_.assign(2 * widest, kInfinity);
   if (widest > 0) indicator_[widest] = 0.0;
   prepared_ = true;
+}
+
+void FactorGraph::list_table(const Link& link, const Table& table) {
+  poll_(kLanes);
+  if (table.exact == nullptr && table.narrow == nullptr) {
+    tables_.emplace_back();
+    return;
+  }
+  const Port& sender = link.ports[1 - link.target];
+  tables_.push_back({table, sender.costs, sender.node, sender.size});
 }
 
 // Finds each port's group, counts the groups at each node, and sets the nodes' errors.
@@ -175,6 +194,7 @@ void FactorGraph::lay_out(const std::vector<Group>& groups) {
   std::size_t n_values = 0;
   for (const Node& node : nodes_) n_values += node.group_start[kGroups] * padded(node.size);
   links_.clear();
+  tables_.clear();
   make_room(links_, ports_.size());
   std::vector<double> messages;
   messages.reserve(n_values + kLanes);

@@ -32,6 +32,20 @@ FactorGraph::Visit FactorGraph::plan(const Node& node, Direction direction, Weig
   return visit;
 }
 
+NodeTables FactorGraph::tables(Index node, Visit::Range range) const {
+  const Node& at = nodes_[node];
+  const TableLink* first = tables_.data() + at.first_link;
+  return {first + range.begin, first + range.end, at.messages + (range.begin * padded(at.size)),
+          padded(at.size), at.size};
+}
+
+FactorGraph::Rest FactorGraph::receive_tables(Index node, Visit::Range range) {
+  const NodeTables listed = tables(node, range);
+  const bool narrow = narrow_ && kernels_->narrow_inputs(listed, narrow_inputs_.data());
+  return {(narrow ? kernels_->narrow : kernels_->exact).minima(listed, narrow_inputs_.data()),
+          narrow};
+}
+
 double FactorGraph::collect(Index node, Visit::Range received) {
   const Node& at = nodes_[node];
   return kernels_->collect({own_costs_.data() + at.first_cost, at.messages, padded(at.size),
@@ -60,6 +74,12 @@ double FactorGraph::bound() const {
 Span<const double> FactorGraph::begin_conditioning(Index node) {
   std::copy_n(collected_.data(), padded(nodes_[node].size), conditioned_.data());
   return {conditioned_.data(), static_cast<std::size_t>(nodes_[node].size)};
+}
+
+FactorGraph::Rest FactorGraph::condition_tables(Index node, Visit::Range range,
+                                                const std::vector<Index>& states) {
+  const TableKernels& kernels = narrow_ ? kernels_->narrow : kernels_->exact;
+  return {kernels.add_rows(tables(node, range), states.data(), conditioned_.data()), narrow_};
 }
 
 FactorGraph::Link FactorGraph::condition(const Link& link, const std::vector<Index>& states) {

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "dualmatch/detail/table.hpp"
 #include "dualmatch/factor.hpp"
 #include "factors/sparse_table.hpp"
 
@@ -20,7 +21,7 @@ struct StateLabels {
   Index size;
 };
 
-class EdgeFactor {
+class EdgeFactor : public detail::TabulatedFactor {
  public:
   enum Ends : std::uint8_t { kRows, kColumns, kCells };
 
@@ -37,17 +38,13 @@ class EdgeFactor {
   // node becomes the port kCells, and the factor only ties it to the other two.
   void give_up_table() { storage_ = Storage::kInCellNode; }
 
-  // The costs at one end for a state of the other, or null where they do not stand in a row.
-  const double* costs_given(Index target, Index state) const {
-    if (storage_ == Storage::kInCellNode || tables_[target] == nullptr) return nullptr;
-    return tables_[target] + (static_cast<std::size_t>(state) * sizes_[target]);
+  detail::Table table(Index target) const {
+    return storage_ == Storage::kDense ? tables_[target] : detail::Table{};
   }
 
   void min_marginal(Ports ports, Index target) const {
-    if (storage_ == Storage::kNarrow && store_->narrow) {
-      scan(store_->kernels->narrow, narrow_tables_, ports, target);
-    } else if (storage_ == Storage::kNarrow || storage_ == Storage::kDense) {
-      scan(store_->kernels->dense, tables_, ports, target);
+    if (storage_ == Storage::kDense) {
+      scan(ports, target);
     } else if (storage_ == Storage::kSparse) {
       const auto end = [&](Index k) {
         return EdgeEnd{ports[k].costs, labels_[k], padded(ports[k].size)};
@@ -59,37 +56,20 @@ class EdgeFactor {
   }
 
  private:
-  enum class Storage : std::uint8_t { kSparse, kDense, kNarrow, kInCellNode };
+  enum class Storage : std::uint8_t { kSparse, kDense, kInCellNode };
 
-  // By receiving end, a table with a row for each state of the other. That of kRows is the
-  // transpose, which only a small edge keeps.
-  template <class Real>
-  using Tables = std::array<const Real*, 2>;
-
-  template <class Real>
-  static void scan(const DenseKernels<Real>& kernels, const Tables<Real>& tables, Ports ports,
-                   Index target) {
-    const Port& from = ports[1 - target];
-    const Port& to = ports[target];
-    if (tables[kRows] != nullptr) {
-      kernels.small_minima[static_cast<std::size_t>(to.size - 1) / kLanes](
-          {tables[target], from.size, to.size}, from.costs, to.costs);
-    } else if (target == kRows) {
-      kernels.row_minima({tables[kColumns], to.size, from.size}, from.costs, to.costs);
-    } else {
-      kernels.column_minima({tables[kColumns], from.size, to.size}, from.costs, to.costs);
-    }
-  }
-
+  void scan(Ports ports, Index target) const;
   void tie_to_cells(Ports ports, Index target) const;
-  void store_dense(Span<const Cell> cells, Index target, bool narrow);
-  void write_zero_table(Index target, std::size_t stride, double* table) const;
+  template <class Real>
+  const Real* store_dense(Span<const Cell> cells, Index target, Arena& arena) const;
+  template <class Real>
+  void write_zero_table(Index target, std::size_t stride, Real* table) const;
 
   EdgeStore* store_;
   Storage storage_ = Storage::kSparse;
-  Tables<float> narrow_tables_{};
-  Tables<double> tables_{};
-  std::array<Index, 2> sizes_;  // these three are by end
+  // These are by receiving end. Only a small edge has an exact table for kRows.
+  std::array<detail::Table, 2> tables_{};
+  std::array<Index, 2> sizes_;
   std::array<const double*, 2> labels_;
   std::array<SparseTable, 2> sparse_;
 };

@@ -24,8 +24,7 @@ struct Cell {
 // What all edges of a graph share.
 struct EdgeStore {
   const MessageKernels* kernels = &message_kernels(select_isa());
-  // Whether dense edges keep, and read, a copy of their table rounded down to single precision.
-  // That halves the traffic where a sweep waits for memory, and costs a little of the bound.
+  // Whether dense edges keep narrow tables as well, for FactorGraph::set_narrow.
   bool narrow = false;
   Arena arena;
   // By receiving end, so that the tables that one sweep reads lie side by side.

@@ -7,13 +7,13 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "dualmatch/detail/table.hpp"
 #include "dualmatch/types.hpp"
 #include "kernels/isa.hpp"
 
 namespace dualmatch {
 
 inline constexpr std::size_t kLanes = 8;
-inline constexpr std::size_t kSmallWidth = 3 * kLanes;
 inline constexpr double kUnitRoundoff = 0x1p-53;
 
 constexpr std::size_t padded(std::size_t size) { return (size + kLanes - 1) / kLanes * kLanes; }
@@ -55,12 +55,25 @@ struct EdgeEnd {
 
 // Rows that start `stride` apart, and are read up to padded(stride). That may run into the next
 // row, so that no memory is spent on padding. The padding of a result holds any number.
-template <class Real>
 struct DenseTable {
-  const Real* values;
+  const double* values;
   Index rows;
   Index stride;
 };
+
+// Some links of a node of `size` states, and its messages with them.
+struct NodeTables {
+  const detail::TableLink* first;
+  const detail::TableLink* last;
+  double* messages;
+  std::size_t width;
+  Index size;
+};
+
+// Narrow tables are scanned in single precision. With each entry lowered by kNarrowError of itself,
+// and no finite one as large as kLargestNarrow, no result is too high.
+inline constexpr double kNarrowError = 0x1.1p-24;
+inline constexpr double kLargestNarrow = 1e30;
 
 // A table read with any strides, so that it may be transposed.
 struct StridedTable {
@@ -69,18 +82,13 @@ struct StridedTable {
   std::size_t column_stride;
 };
 
-template <class Real>
-struct DenseKernels {
-  // out[r] = min over c of table[r][c] + in[c].
-  void (*row_minima)(const DenseTable<Real>& table, const double* in, double* out);
+// For one precision. Both pass over the links that have no table in it, and return their number.
+struct TableKernels {
+  // Writes each table's min-marginal in place of its message. Only narrow tables read `inputs`.
+  Index (*minima)(const NodeTables& node, const float* inputs);
 
-  // out[c] = min over r of table[r][c] + in[r].
-  void (*column_minima)(const DenseTable<Real>& table, const double* in, double* out);
-
-  // The same for a width of 1, 2 and 3 times kLanes, with next to no overhead. They read an even
-  // number of rows.
-  using SmallMinima = void (*)(DenseTable<Real> table, const double* in, double* out);
-  SmallMinima small_minima[kSmallWidth / kLanes];  // NOLINT(*-avoid-c-arrays)
+  // Adds to `sum` each table's row for its sender's state, and its message.
+  Index (*add_rows)(const NodeTables& node, const Index* states, double* sum);
 };
 
 struct MessageKernels {
@@ -99,9 +107,18 @@ struct MessageKernels {
   // The least of a[k] + b[k].
   double (*least_sum)(const double* a, const double* b, std::size_t width);
 
-  // Either computes in double precision.
-  DenseKernels<double> dense;
-  DenseKernels<float> narrow;
+  // out[r] = min over c of table[r][c] + in[c].
+  void (*row_minima)(const DenseTable& table, const double* in, double* out);
+
+  // out[c] = min over r of table[r][c] + in[r].
+  void (*column_minima)(const DenseTable& table, const double* in, double* out);
+
+  // Writes the `inputs` of a node's narrow tables, a padded vector for each. Returns false where a
+  // finite one is too large for them.
+  bool (*narrow_inputs)(const NodeTables& node, float* inputs);
+
+  TableKernels exact;
+  TableKernels narrow;
 
   // out[r][c] = by_row[r] + by_column[c].
   void (*outer_sum)(const double* by_row, Index rows, const double* by_column, std::size_t width,

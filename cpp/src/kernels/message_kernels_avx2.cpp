@@ -1,5 +1,6 @@
 #include <immintrin.h>
 
+#include "kernels/floats_avx.hpp"
 #include "kernels/message_kernels.hpp"
 
 namespace dualmatch {
@@ -15,8 +16,13 @@ struct Lanes {
 
 Lanes load(const double* from) { return {_mm256_loadu_pd(from), _mm256_loadu_pd(from + 4)}; }
 
-Lanes load(const float* from) {
-  return {_mm256_cvtps_pd(_mm_loadu_ps(from)), _mm256_cvtps_pd(_mm_loadu_ps(from + 4))};
+Lanes widen(Floats a) {
+  return {_mm256_cvtps_pd(_mm256_castps256_ps128(a.v)),
+          _mm256_cvtps_pd(_mm256_extractf128_ps(a.v, 1))};
+}
+
+void store(float* to, const Lanes& a) {
+  _mm256_storeu_ps(to, _mm256_set_m128(_mm256_cvtpd_ps(a.high), _mm256_cvtpd_ps(a.low)));
 }
 
 void store(double* to, const Lanes& a) {
@@ -54,6 +60,11 @@ Lanes abs(const Lanes& a) {
 Lanes if_equal(const Lanes& a, const Lanes& b, const Lanes& then, const Lanes& otherwise) {
   return {_mm256_blendv_pd(otherwise.low, then.low, _mm256_cmp_pd(a.low, b.low, _CMP_EQ_OQ)),
           _mm256_blendv_pd(otherwise.high, then.high, _mm256_cmp_pd(a.high, b.high, _CMP_EQ_OQ))};
+}
+
+bool is_below(const Lanes& a, double limit) {
+  const __m256d most = _mm256_max_pd(a.low, a.high);
+  return _mm256_movemask_pd(_mm256_cmp_pd(most, _mm256_set1_pd(limit), _CMP_GE_OQ)) == 0;
 }
 
 Lanes all_min(const Lanes& a) {

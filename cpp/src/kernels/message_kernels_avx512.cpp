@@ -1,5 +1,6 @@
 #include <immintrin.h>
 
+#include "kernels/floats_avx.hpp"
 #include "kernels/message_kernels.hpp"
 
 namespace dualmatch {
@@ -23,12 +24,17 @@ Lanes abs(Lanes a) { return {_mm512_abs_pd(a.v)}; }
 
 // With a full mask these are the plain instructions, whose intrinsics make gcc 12 warn.
 constexpr __mmask8 kEvery = 0xFF;
-Lanes load(const float* from) { return {_mm512_maskz_cvtps_pd(kEvery, _mm256_loadu_ps(from))}; }
+Lanes widen(Floats a) { return {_mm512_maskz_cvtps_pd(kEvery, a.v)}; }
+void store(float* to, Lanes a) { _mm256_storeu_ps(to, _mm512_maskz_cvtpd_ps(kEvery, a.v)); }
 Lanes min(Lanes a, Lanes b) { return {_mm512_maskz_min_pd(kEvery, a.v, b.v)}; }
 Lanes max(Lanes a, Lanes b) { return {_mm512_maskz_max_pd(kEvery, a.v, b.v)}; }
 
 Lanes if_equal(Lanes a, Lanes b, Lanes then, Lanes otherwise) {
   return {_mm512_mask_blend_pd(_mm512_cmp_pd_mask(a.v, b.v, _CMP_EQ_OQ), otherwise.v, then.v)};
+}
+
+bool is_below(Lanes a, double limit) {
+  return _mm512_cmp_pd_mask(a.v, _mm512_set1_pd(limit), _CMP_GE_OQ) == 0;
 }
 
 Lanes all_min(Lanes a) {

@@ -1,8 +1,11 @@
 // The loops of message_kernels.hpp, written once over `Lanes`: kLanes doubles and their
-// arithmetic, which the including file defines for its instruction set (see isa.hpp).
+// arithmetic, which the including file defines for its instruction set (see isa.hpp). Likewise,
+// `Floats` are kLanes floats. Where an operand is NaN, min and max give their second.
 #pragma once
 
+#include "kernels/blocks.hpp"
 #include "kernels/message_kernels.hpp"
+#include "kernels/table_loops.hpp"
 
 // NOLINTBEGIN(*-avoid-c-arrays, *-anonymous-namespace-in-header, misc-definitions-in-headers)
 namespace dualmatch {
@@ -12,34 +15,19 @@ namespace {
 template <std::size_t kSize>
 Lanes look_up(const double* values, const std::uint16_t* states);
 
-template <std::size_t N>
-struct Block {
-  static constexpr std::size_t kSize = N;
-};
-
-// Covers a width with blocks of as many registers as hide the latency of a chain of sums.
-template <class Body>
-void for_each_block(std::size_t width, Body body) {
-  std::size_t at = 0;
-  for (; at + (kBlock * kLanes) <= width; at += kBlock * kLanes) body(at, Block<kBlock>{});
-  const std::size_t rest = (width - at) / kLanes;
-  if (kBlock > 1 && rest == 1) body(at, Block<1>{});
-  if (kBlock > 2 && rest == 2) body(at, Block<2>{});
-  if (kBlock > 3 && rest == 3) body(at, Block<3>{});
-}
-
 double collect(const NodeMessages& node, double* costs) {
   const Lanes infinity = all(kInfinity);
   const NodeMessages at_node = node;
   Lanes least = infinity;
-  for_each_block(at_node.width, [&](std::size_t at, auto block) {
+  for_each_block<kBlock>(at_node.width, [&](std::size_t at, auto block) {
     constexpr std::size_t kSize = decltype(block)::kSize;
-    Lanes own[kSize];
+    Lanes zero[kSize];  // NaN where the state is forbidden
     Lanes sum[kSize];
     Lanes magnitude[kSize];
     for (std::size_t b = 0; b < kSize; ++b) {
-      own[b] = sum[b] = load(at_node.own + at + (b * kLanes));
-      magnitude[b] = abs(own[b]);
+      sum[b] = load(at_node.own + at + (b * kLanes));
+      magnitude[b] = abs(sum[b]);
+      zero[b] = sum[b] * all(0.0);
     }
     double* message = at_node.messages + at;
     const auto subtract = [&](Index count) {
@@ -57,8 +45,7 @@ double collect(const NodeMessages& node, double* costs) {
         const Lanes received = load(message + (b * kLanes));
         sum[b] = sum[b] + received;
         magnitude[b] = magnitude[b] + abs(received);
-        store(message + (b * kLanes),
-              if_equal(max(received, own[b]), infinity, infinity, all(0.0) - received));
+        store(message + (b * kLanes), min((zero[b] * received) - received, infinity));
       }
       message += at_node.width;
     }
@@ -75,7 +62,7 @@ double collect(const NodeMessages& node, double* costs) {
 
 void distribute(const double* costs, double minimum, double share, std::size_t width, Index count,
                 double* messages) {
-  for_each_block(width, [&](std::size_t at, auto block) {
+  for_each_block<kBlock>(width, [&](std::size_t at, auto block) {
     constexpr std::size_t kSize = decltype(block)::kSize;
     Lanes part[kSize];
     for (std::size_t b = 0; b < kSize; ++b) {
@@ -104,16 +91,15 @@ double least_sum(const double* a, const double* b, std::size_t width) {
   return first(all_min(least));
 }
 
-template <class Real>
-void column_minima(const DenseTable<Real>& table, const double* in, double* out) {
+void column_minima(const DenseTable& table, const double* in, double* out) {
   const Index rows = table.rows;
   const std::size_t stride = table.stride;
   const std::size_t width = (stride + kLanes - 1) / kLanes * kLanes;
-  for_each_block(width, [&](std::size_t at, auto block) {
+  for_each_block<kBlock>(width, [&](std::size_t at, auto block) {
     constexpr std::size_t kSize = decltype(block)::kSize;
     Lanes least[kSize];
     for (std::size_t b = 0; b < kSize; ++b) least[b] = all(kInfinity);
-    const Real* row = table.values + at;
+    const double* row = table.values + at;
     for (Index r = 0; r < rows; ++r, row += stride) {
       const Lanes added = all(in[r]);
       for (std::size_t b = 0; b < kSize; ++b) {
@@ -124,32 +110,13 @@ void column_minima(const DenseTable<Real>& table, const double* in, double* out)
   });
 }
 
-template <class Real, std::size_t kSize>
-void small_minima(DenseTable<Real> table, const double* in, double* out) {
-  const std::size_t stride = table.stride;
-  const Real* row = table.values;
-  const auto two_rows = [&](std::size_t b) {
-    return min(load(row + (b * kLanes)) + all(in[0]),
-               load(row + stride + (b * kLanes)) + all(in[1]));
-  };
-  Lanes least[kSize];
-  for (std::size_t b = 0; b < kSize; ++b) least[b] = two_rows(b);
-  for (Index left = table.rows - 2; left > 0; left -= 2) {
-    row += 2 * stride;
-    in += 2;
-    for (std::size_t b = 0; b < kSize; ++b) least[b] = min(least[b], two_rows(b));
-  }
-  for (std::size_t b = 0; b < kSize; ++b) store(out + (b * kLanes), least[b]);
-}
-
-template <class Real>
-void row_minima(const DenseTable<Real>& table, const double* in, double* out) {
+void row_minima(const DenseTable& table, const double* in, double* out) {
   const Index rows = table.rows;
   const std::size_t stride = table.stride;
   const std::size_t width = (stride + kLanes - 1) / kLanes * kLanes;
-  const Real* last_row = table.values + ((rows - 1) * stride);
+  const double* last_row = table.values + ((rows - 1) * stride);
   for (Index top = 0; top < rows; top += kLanes) {
-    const Real* row[kLanes];
+    const double* row[kLanes];
     Lanes least[kLanes];
     for (std::size_t r = 0; r < kLanes; ++r) {
       row[r] = top + static_cast<Index>(r) < rows ? table.values + ((top + r) * stride) : last_row;
@@ -242,16 +209,10 @@ void min_plus_product(const StridedTable& a, Index rows, Index inner, const doub
   }
 }
 
-template <class Real>
-constexpr DenseKernels<Real> kDenseLoops = {
-    row_minima<Real>,
-    column_minima<Real>,
-    {small_minima<Real, 1>, small_minima<Real, 2>, small_minima<Real, 3>},
-};
-
 constexpr MessageKernels kLoops = {
     collect,          distribute,          add_both,
-    least_sum,        kDenseLoops<double>, kDenseLoops<float>,
+    least_sum,        row_minima,          column_minima,
+    narrow_inputs,    kTableLoops<double>, kTableLoops<float>,
     outer_sum,        other_label_minima,  sliced_minima<kLookUpSize>,
     min_plus_product,
 };

@@ -7,11 +7,38 @@
 
 namespace dualmatch {
 
+namespace {
+
+// The terms are found without a branch and read afterwards, so that their cache misses overlap.
+void add_pair_costs(const Problem& problem, const std::vector<Index>& assignments,
+                    const std::vector<char>& taken, Sum& sum) {
+  std::vector<const double*> active(2 * (assignments.size() + 1));
+  std::size_t count = 0;
+  const auto add_up = [&] {
+    for (std::size_t k = 0; k < count; ++k) sum.add(*active[k]);
+    count = 0;
+  };
+  for (const Index a : assignments) {
+    if (count > assignments.size()) add_up();
+    const Span<const Index> partners = problem.partners(a);
+    const double* costs = problem.partner_costs(a).data();
+    for (std::size_t k = 0; k < partners.size() && partners[k] < a; ++k) {
+      active[count] = costs + k;
+      count += taken[partners[k]] != 0 ? 1 : 0;
+    }
+  }
+  add_up();
+}
+
+}  // namespace
+
 Sum score(const Problem& problem, const Matching& matching) {
   Sum sum;
   sum.add(problem.offset());
   std::vector<char> used(problem.n_labels(), 0);
   std::vector<char> taken(problem.n_assignments(), 0);
+  std::vector<Index> assignments;
+  assignments.reserve(problem.n_nodes());
   for (Index node = 0; node < problem.n_nodes(); ++node) {
     const Index label = matching[node];
     if (label == kNoLabel) {
@@ -25,11 +52,9 @@ Sum score(const Problem& problem, const Matching& matching) {
     }
     used[label] = taken[a] = 1;
     sum.add(problem.unary(a));
-    const auto partners = problem.partners(a);
-    for (std::size_t k = 0; k < partners.size() && partners[k] < a; ++k) {
-      if (taken[partners[k]] != 0) sum.add(problem.partner_costs(a)[k]);
-    }
+    assignments.push_back(a);
   }
+  add_pair_costs(problem, assignments, taken, sum);
   for (Index label = 0; label < problem.n_labels(); ++label) {
     if (used[label] == 0) sum.add(problem.unused(label));
   }

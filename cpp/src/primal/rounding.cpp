@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <type_traits>
 #include <utility>
 
 #include "model/paced.hpp"
@@ -79,14 +78,8 @@ void Rounder::assign(const std::vector<double>& costs, const std::vector<double>
 void Rounder::decide(Pass& pass, Index node) {
   const Side& side = pass.layer->side();
   const Index engine_node = pass.layer->engine_node(node);
-  const auto stored = [&pass](const auto& factor, Ports ports, Index target) -> const double* {
-    if constexpr (std::is_same_v<decltype(factor), const EdgeFactor&>) {
-      return factor.costs_given(target, pass.states[ports[1 - target].node]);
-    }
-    return nullptr;
-  };
   const Span<const double> costs =
-      relaxation_->engine().conditional_costs(engine_node, pass.direction, pass.states, stored);
+      relaxation_->engine().conditional_costs(engine_node, pass.direction, pass.states);
   const Span<const Index> assignments = side.assignments(node);
   const auto no_label = static_cast<Index>(assignments.size());
   Index best = no_label;

@@ -54,7 +54,7 @@ class TrialEdge {
  private:
   const std::vector<double>& min_marginal(Index end) {
     std::vector<double>& out = marginal_[end];
-    const auto minima = end == 0 ? kernels_->dense.row_minima : kernels_->dense.column_minima;
+    const auto minima = end == 0 ? kernels_->row_minima : kernels_->column_minima;
     minima({costs_.data(), ports_[0].size, static_cast<Index>(sent_[1].size())},
            sent_[1 - end].data(), out.data());
     std::fill(out.begin() + ports_[end].size, out.end(), kInfinity);

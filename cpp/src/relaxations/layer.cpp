@@ -7,8 +7,8 @@
 namespace dualmatch {
 namespace {
 
-// A larger graph is not expected to stay in a core's own cache.
-constexpr double kCacheBytes = 3e6;
+// In a smaller graph, converting the messages costs more than narrow tables save.
+constexpr double kLeastNarrowBytes = 3e5;
 
 // Calls visit(v, row, b, cost) for each pair term between a state `row` of u and an assignment b of
 // a later node v, in order of row.
@@ -99,7 +99,7 @@ Layer::Layer(Side side, const std::vector<double>& unary, const std::vector<doub
 
 void Layer::add_edges(double share, bool for_common_labels) {
   const auto plan = plan_edges(side_, for_common_labels, *graph_);
-  graph_->edges.narrow = graph_->bytes > kCacheBytes;
+  graph_->edges.narrow = graph_->bytes > kLeastNarrowBytes;
   std::vector<std::size_t> next(side_.n_nodes());
   std::vector<Cell> cells;
   for (Index u = 0; u < side_.n_nodes(); ++u) {

@@ -179,9 +179,10 @@ double Relaxation::iterate(Weights weights) {
 double Relaxation::conclude(double dual) {
   dual -= kUnderflowMargin;
   if (dual > ceiling_) return kInfinity;
-  // Narrow tables serve until the bound all but stops. The exact ones can only raise it.
+  // Narrow tables serve from the second iteration until the bound all but stops.
   const double rise = dual - std::exchange(last_dual_, dual);
   if (rise <= (1e-6 * typical_cost_) + (1e-9 * std::abs(dual))) graph_.edges.narrow = false;
+  engine().set_narrow(graph_.edges.narrow);
   limit_messages(dual);
   Sum bound;
   bound.add(dual);

@@ -14,11 +14,13 @@
 #include <utility>
 #include <vector>
 
+#include "dualmatch/detail/table.hpp"
 #include "dualmatch/factor.hpp"
 
 namespace dualmatch {
 struct MessageKernels;
-}
+struct NodeTables;
+}  // namespace dualmatch
 
 namespace dualmatch::detail {
 
@@ -50,6 +52,9 @@ class FactorGraph {
   // Scales the SRMP shares by a number in (0, 1]. Less than 1 is slower at first, but where the
   // sweeps would stop short of the relaxation's optimum, they stop nearer to it.
   void set_damping(double damping);
+
+  // Lets sweeps read the narrow tables. That is faster, and costs about 3e-7 of the bound.
+  void set_narrow(bool narrow) { narrow_ = narrow; }
 
   // While the graph grows and its messages are laid out, `poll` is called with the number of values
   // handled since the last call. It may throw, after which the graph can only be destroyed.
@@ -107,6 +112,7 @@ class FactorGraph {
   };
 
   FactorGraph();
+  explicit FactorGraph(const MessageKernels& kernels) : kernels_(&kernels) {}
   ~FactorGraph() = default;
 
   Index add_factor(Index type, Index instance, bool scheduled, const std::vector<Index>& nodes);
@@ -136,6 +142,27 @@ class FactorGraph {
   }
   const Link* links(Index node) const { return links_.data() + nodes_[node].first_link; }
 
+  // After the messages have been laid out anew, asks `table_of(link)` for each link's table.
+  template <class TableOf>
+  void list_tables(TableOf table_of) {
+    if (tables_.size() == links_.size()) return;
+    tables_.reserve(links_.size());
+    for (const Link& link : links_) list_table(link, table_of(link));
+  }
+
+  // Of the links in a range, how many have no table in the precision that was used.
+  struct Rest {
+    Index count;
+    bool narrow;
+  };
+  bool is_in(Rest rest, Index node, Index link) const {
+    const Table& table = tables_[nodes_[node].first_link + link].table;
+    return rest.narrow ? table.narrow == nullptr : table.exact == nullptr;
+  }
+
+  // Puts the min-marginals of the links' tables in their ports.
+  Rest receive_tables(Index node, Visit::Range range);
+
   // Takes the min-marginals that stand in the ports of `received` as messages, adds up the node's
   // costs, and returns their minimum.
   double collect(Index node, Visit::Range received);
@@ -146,10 +173,11 @@ class FactorGraph {
   // The sum of the steps' minima, rounded down.
   double bound() const;
 
-  // The three parts of equation (10) for the node that was collected last: start from its costs;
-  // see a link with every decided node held at its state; and put the min-marginal of that view
-  // in place of the link's message.
+  // The parts of equation (10) for the node that was collected last: start from its costs; put the
+  // tables' rows for their senders' states in place of their messages; see another link with every
+  // decided node held at its state; and put the min-marginal of that view in place of its message.
   Span<const double> begin_conditioning(Index node);
+  Rest condition_tables(Index node, Visit::Range range, const std::vector<Index>& states);
   Link condition(const Link& link, const std::vector<Index>& states);
   void add_conditioned(const Link& link, const double* marginal);
 
@@ -178,10 +206,13 @@ class FactorGraph {
   Visit plan(const Node& node, Direction direction, Weights weights) const;
   std::vector<Group> group_ports();
   void lay_out(const std::vector<Group>& groups);
+  void list_table(const Link& link, const Table& table);
+  NodeTables tables(Index node, Visit::Range range) const;
 
   const MessageKernels* kernels_;
   std::function<void(std::size_t)> poll_ = [](std::size_t /*values*/) {};
   double damping_ = 1.0;
+  bool narrow_ = false;
   bool prepared_ = false;
   Index n_places_ = 0;
   std::vector<Node> nodes_;
@@ -190,9 +221,11 @@ class FactorGraph {
   std::array<std::array<std::vector<Visit>, 2>, 2> visits_;
   std::vector<Port> ports_;
   std::vector<Link> links_;
+  std::vector<TableLink> tables_;  // one for each link, or none
   std::vector<double> own_costs_;
   std::vector<double> messages_;
 
+  std::vector<float> narrow_inputs_;
   std::vector<double> collected_;
   std::vector<double> conditioned_;
   std::vector<double> marginal_;

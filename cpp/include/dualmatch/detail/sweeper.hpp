@@ -26,6 +26,9 @@ struct ScheduledFactor {};
 template <class... Factors>
 class Sweeper : public FactorGraph {
  public:
+  Sweeper() = default;
+  explicit Sweeper(const MessageKernels& kernels) : FactorGraph(kernels) {}
+
   // Adds a factor with a port for each of `nodes`, and returns its number.
   template <class F>
   Index add_factor(F added, const std::vector<Index>& nodes) {
@@ -53,7 +56,7 @@ class Sweeper : public FactorGraph {
   // `observe(node, direction)` is called between a node's receiving and its sending.
   template <class Observer>
   double iterate(Observer&& observe, Weights weights = Weights::kSrmp) {
-    prepare();
+    prepare_tables();
     sweep(steps().begin(), steps().end(), Direction::kForward, weights, observe);
     sweep(steps().rbegin(), steps().rend(), Direction::kBackward, weights, observe);
     return bound();
@@ -61,32 +64,26 @@ class Sweeper : public FactorGraph {
 
   // Lets the node receive from all its factors, but for scheduled ones.
   void gather(Index node) {
-    prepare();
+    prepare_tables();
     const Visit::Range all = visit_of(node, Direction::kForward, Weights::kEven).receive;
     receive(node, all);
     collect(node, all);
   }
 
   // For an observer, equation (10): the node's costs given the states of the nodes that the sweep
-  // has passed. `states` has an entry for each node, negative where it is undecided. That takes a
-  // min-marginal for each factor, unless `stored(factor, ports, target)` returns where its costs
-  // for those states stand ready, readable up to a multiple of 8.
-  template <class Stored>
+  // has passed. `states` has an entry for each node, negative where it is undecided; the sender of
+  // a table must be decided.
   Span<const double> conditional_costs(Index node, Direction direction,
-                                       const std::vector<Index>& states, Stored&& stored) {
+                                       const std::vector<Index>& states) {
     const Span<const double> costs = begin_conditioning(node);
     const Visit::Range earlier = visit_of(node, direction, Weights::kSrmp).receive;
-    for (Index k = earlier.begin; k < earlier.end; ++k) {
+    const Rest rest = condition_tables(node, earlier, states);
+    for (Index k = earlier.begin; rest.count > 0 && k < earlier.end; ++k) {
+      if (!is_in(rest, node, k)) continue;
       const Link& link = links(node)[k];
-      const double* marginal = nullptr;
-      dispatch(link.type, link.instance,
-               [&](const auto& sender) { marginal = stored(sender, link.ports, link.target); });
-      if (marginal == nullptr) {
-        const Link view = condition(link, states);
-        receive(view);
-        marginal = view.ports[view.target].costs;
-      }
-      add_conditioned(link, marginal);
+      const Link view = condition(link, states);
+      receive(view);
+      add_conditioned(link, view.ports[view.target].costs);
     }
     return costs;
   }
@@ -94,6 +91,19 @@ class Sweeper : public FactorGraph {
  private:
   template <class F>
   static constexpr bool kScheduled = std::is_base_of_v<ScheduledFactor, std::decay_t<F>>;
+
+  void prepare_tables() {
+    prepare();
+    list_tables([this](const Link& link) {
+      Table table;
+      dispatch(link.type, link.instance, [&](const auto& factor) {
+        if constexpr (std::is_base_of_v<TabulatedFactor, std::decay_t<decltype(factor)>>) {
+          table = factor.table(link.target);
+        }
+      });
+      return table;
+    });
+  }
 
   // Lines 3 to 10 of Algorithm 2.
   template <class Iterator, class Observer>
@@ -114,8 +124,11 @@ class Sweeper : public FactorGraph {
   }
 
   void receive(Index node, Visit::Range range) {
-    const Link* end = links(node) + range.end;
-    for (const Link* link = links(node) + range.begin; link != end; ++link) receive(*link);
+    if (range.begin == range.end) return;
+    const Rest rest = receive_tables(node, range);
+    for (Index k = range.begin; rest.count > 0 && k < range.end; ++k) {
+      if (is_in(rest, node, k)) receive(links(node)[k]);
+    }
   }
 
   // Procedure 1 from a factor to one node: the solution of (9) is the whole min-marginal.
