@@ -4,6 +4,7 @@ project(dualmatch VERSION 0.1.0 LANGUAGES CXX)
 option(DUALMATCH_PYTHON "Build the Python extension" OFF)
 option(DUALMATCH_TESTS "Build the C++ tests" OFF)
 option(DUALMATCH_FUZZERS "Build the parsers' libFuzzer targets (clang)" OFF)
+option(DUALMATCH_PRECOMPILE "Precompile the standard headers" OFF)
 option(DUALMATCH_INSTALL "Install the C++ library and its CMake package" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -27,6 +28,11 @@ add_library(dualmatch_internal INTERFACE)
 target_include_directories(dualmatch_internal INTERFACE cpp/src)
 target_link_libraries(dualmatch_internal INTERFACE dualmatch_lemon)
 dualmatch_set_compiler_flags(dualmatch_internal)
+if(DUALMATCH_PRECOMPILE)
+  target_precompile_headers(dualmatch_internal INTERFACE
+    <algorithm> <array> <atomic> <chrono> <cmath> <condition_variable> <filesystem> <functional>
+    <map> <memory> <mutex> <numeric> <optional> <string> <thread> <variant> <vector>)
+endif()
 
 add_library(dualmatch STATIC)
 add_library(dualmatch::dualmatch ALIAS dualmatch)
@@ -61,7 +67,8 @@ if(DUALMATCH_TESTS)
   add_executable(dualmatch_tests ${tests})
   target_link_libraries(dualmatch_tests PRIVATE dualmatch dualmatch_internal dualmatch_doctest)
   if(NOT MSVC)  # doctest's runner is slow to optimise, and gains nothing by it
-    set_source_files_properties(cpp/tests/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+    set_source_files_properties(cpp/tests/main.cpp PROPERTIES
+      COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
   endif()
   add_test(NAME dualmatch_tests COMMAND dualmatch_tests)
 endif()
