@@ -25,7 +25,7 @@ bool is_small(Index rows, Index columns) { return padded(std::max(rows, columns)
 constexpr double kStepsForZeroCells = 20;
 constexpr double kStepsForSlice = 2.2;
 constexpr double kSmallStep = 0.6;
-constexpr double kNarrowStep = 0.5;
+constexpr double kNarrowStep = 0.45;
 
 bool is_dense(Index rows, Index columns, std::size_t n_cells, bool narrow) {
   if (n_cells == 0) return false;
@@ -71,7 +71,7 @@ template <class Real>
 const Real* EdgeFactor::store_dense(Span<const Cell> cells, Index target, Arena& arena) const {
   const std::size_t rows = sizes_[1 - target];
   const std::size_t stride = sizes_[target];
-  const std::size_t n_values = ((rows + (rows % 2) - 1) * stride) + padded(stride);
+  const std::size_t n_values = ((rows - 1) * stride) + padded(stride);
   auto* table = arena.allocate<Real>(n_values);
   write_zero_table(target, stride, table);
   std::fill(table + (rows * stride), table + n_values, static_cast<Real>(kInfinity));

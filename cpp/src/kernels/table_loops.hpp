@@ -72,10 +72,8 @@ Index table_minima(const NodeTables& given, const float* inputs) {
                    load(row + stride + (b * kLanes)) + all(in[1]));
       };
       decltype(load(row)) least[kSize];
-      for (std::size_t b = 0; b < kSize; ++b) least[b] = two_rows(b);
-      for (Index left = link->rows - 2; left > 0; left -= 2) {
-        row += 2 * stride;
-        in += 2;
+      for (std::size_t b = 0; b < kSize; ++b) least[b] = all(in[link->rows - 1]);
+      for (Index left = link->rows - 1; left > 0; left -= 2, row += 2 * stride, in += 2) {
         for (std::size_t b = 0; b < kSize; ++b) least[b] = min(least[b], two_rows(b));
       }
       for (std::size_t b = 0; b < kSize; ++b) store_minima(out + (b * kLanes), least[b]);

@@ -7,8 +7,8 @@
 namespace dualmatch::detail {
 
 // A row for each state of the sender, with an entry for each of the receiver. A row is read up to a
-// multiple of 8 entries, which may run into the next, and an odd number of rows is followed by one
-// of infinities. Either precision may be missing.
+// multiple of 8 entries, which may run into the next, and the last row is all zeros. Either
+// precision may be missing.
 struct Table {
   const double* exact = nullptr;
   const float* narrow = nullptr;  // lowered as kernels/message_kernels.hpp says
