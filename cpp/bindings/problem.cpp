@@ -5,7 +5,7 @@
 
 #include "bindings.hpp"
 #include "dualmatch/limits.hpp"
-#include "model/memory.hpp"
+#include "support/memory.hpp"
 
 namespace dualmatch::bindings {
 namespace {

@@ -9,7 +9,7 @@
 #include "dualmatch/detail/sweeper.hpp"
 #include "factors/edge.hpp"
 #include "factors/triplet.hpp"
-#include "model/random.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch {
 namespace {

@@ -8,7 +8,7 @@
 #include <numeric>
 #include <vector>
 
-#include "model/random.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch {
 namespace {

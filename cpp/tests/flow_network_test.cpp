@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "model/random.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch {
 namespace {

@@ -1,4 +1,4 @@
-#include "kernels/linear_assignment.hpp"
+#include "linear/sparse_assignment.hpp"
 
 #include <doctest/doctest.h>
 

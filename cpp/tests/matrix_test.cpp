@@ -9,13 +9,13 @@
 #include "dualmatch/solve.hpp"
 #include "model/matrix_costs.hpp"
 #include "model/matrix_twins.hpp"
-#include "model/random.hpp"
 #include "primal/matrix_annealing.hpp"
 #include "primal/matrix_embedding.hpp"
 #include "primal/matrix_softassign.hpp"
 #include "primal/matrix_swaps.hpp"
 #include "random_problems.hpp"
 #include "search/matrix_tree.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch::matrix {
 namespace {

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "dualmatch/problem.hpp"
-#include "model/random.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch::testing {
 

@@ -1,11 +1,11 @@
-#include "model/team.hpp"
+#include "support/team.hpp"
 
 #include <doctest/doctest.h>
 
 #include <stdexcept>
 #include <vector>
 
-#include "model/shared_loops.hpp"
+#include "support/shared_loops.hpp"
 
 namespace dualmatch::testing {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <utility>
 
-#include "kernels/message_kernels.hpp"
+#include "kernels/messages/kernels.hpp"
 #include "model/validate.hpp"
 
 namespace dualmatch::detail {

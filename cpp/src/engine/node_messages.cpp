@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "dualmatch/detail/factor_graph.hpp"
-#include "kernels/message_kernels.hpp"
-#include "model/sum.hpp"
+#include "kernels/messages/kernels.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch::detail {
 

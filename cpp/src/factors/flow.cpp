@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <utility>
 
-#include "model/paced.hpp"
-#include "model/sum.hpp"
+#include "support/paced.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch {
 namespace {

@@ -15,8 +15,8 @@
 
 #include "dualmatch/problem.hpp"
 #include "factors/flow_network.hpp"
-#include "kernels/linear_assignment.hpp"
-#include "model/deadline.hpp"
+#include "linear/sparse_assignment.hpp"
+#include "support/deadline.hpp"
 
 namespace dualmatch {
 

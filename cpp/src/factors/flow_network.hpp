@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "dualmatch/types.hpp"
-#include "model/deadline.hpp"
+#include "support/deadline.hpp"
 
 namespace dualmatch {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "kernels/message_kernels.hpp"
-#include "model/sum.hpp"
+#include "kernels/messages/kernels.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch {
 

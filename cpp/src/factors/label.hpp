@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "dualmatch/detail/sweeper.hpp"
-#include "model/deadline.hpp"
+#include "support/deadline.hpp"
 
 namespace dualmatch {
 

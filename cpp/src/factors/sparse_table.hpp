@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "factors/arena.hpp"
-#include "kernels/message_kernels.hpp"
+#include "kernels/messages/kernels.hpp"
 
 namespace dualmatch {
 

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "dualmatch/factor.hpp"
-#include "kernels/message_kernels.hpp"
-#include "model/deadline.hpp"
+#include "kernels/messages/kernels.hpp"
+#include "support/deadline.hpp"
 
 namespace dualmatch {
 

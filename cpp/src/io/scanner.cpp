@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "model/memory.hpp"
+#include "support/memory.hpp"
 
 namespace dualmatch::io {
 namespace {

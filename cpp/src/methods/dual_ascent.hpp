@@ -5,8 +5,8 @@
 #include <functional>
 
 #include "dualmatch/problem.hpp"
-#include "methods/run.hpp"
 #include "relaxations/relaxation.hpp"
+#include "run/run.hpp"
 
 namespace dualmatch {
 

@@ -5,19 +5,19 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/matrix_assignment.hpp"
+#include "linear/dense_assignment.hpp"
 #include "methods/matrix_expanded.hpp"
 #include "model/matrix_costs.hpp"
 #include "model/matrix_expansion.hpp"
 #include "model/matrix_form.hpp"
 #include "model/matrix_twins.hpp"
-#include "model/memory.hpp"
-#include "model/random.hpp"
-#include "model/team.hpp"
 #include "primal/matrix_annealing.hpp"
 #include "primal/matrix_embedding.hpp"
 #include "primal/matrix_memetic.hpp"
 #include "search/matrix_tree.hpp"
+#include "support/memory.hpp"
+#include "support/random.hpp"
+#include "support/team.hpp"
 
 namespace dualmatch::matrix {
 namespace {

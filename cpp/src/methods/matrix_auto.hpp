@@ -7,8 +7,8 @@
 // end.
 #pragma once
 
-#include "methods/run.hpp"
 #include "model/matrix_layout.hpp"
+#include "run/run.hpp"
 
 namespace dualmatch::matrix {
 

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "dualmatch/matrix_problem.hpp"
-#include "methods/run.hpp"
+#include "run/run.hpp"
 
 namespace dualmatch::matrix {
 

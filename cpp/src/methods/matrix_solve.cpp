@@ -5,9 +5,9 @@
 #include "methods/matrix_auto.hpp"
 #include "methods/matrix_expanded.hpp"
 #include "methods/methods.hpp"
-#include "methods/run.hpp"
 #include "model/matrix_costs.hpp"
 #include "model/matrix_layout.hpp"
+#include "run/run.hpp"
 
 namespace dualmatch {
 namespace {

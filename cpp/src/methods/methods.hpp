@@ -5,7 +5,7 @@
 #include <string>
 
 #include "dualmatch/problem.hpp"
-#include "methods/run.hpp"
+#include "run/run.hpp"
 
 namespace dualmatch {
 

@@ -4,12 +4,12 @@
 #include <utility>
 #include <vector>
 
-#include "kernels/linear_assignment.hpp"
+#include "linear/sparse_assignment.hpp"
 #include "methods/methods.hpp"
-#include "methods/run.hpp"
 #include "model/costs.hpp"
 #include "model/restriction.hpp"
 #include "model/states.hpp"
+#include "run/run.hpp"
 
 namespace dualmatch {
 namespace {

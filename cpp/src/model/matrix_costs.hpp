@@ -2,8 +2,8 @@
 #pragma once
 
 #include "dualmatch/matrix_problem.hpp"
-#include "model/deadline.hpp"
-#include "model/sum.hpp"
+#include "support/deadline.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch {
 

@@ -8,8 +8,8 @@
 #include "dualmatch/limits.hpp"
 #include "model/matrix_costs.hpp"
 #include "model/matrix_rows.hpp"
-#include "model/memory.hpp"
 #include "model/validate.hpp"
+#include "support/memory.hpp"
 
 namespace dualmatch {
 namespace {

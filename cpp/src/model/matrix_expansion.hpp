@@ -3,7 +3,7 @@
 
 #include "dualmatch/matrix_problem.hpp"
 #include "dualmatch/problem.hpp"
-#include "model/deadline.hpp"
+#include "support/deadline.hpp"
 
 namespace dualmatch {
 

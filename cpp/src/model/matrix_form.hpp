@@ -9,10 +9,10 @@
 
 #include <vector>
 
-#include "model/deadline.hpp"
 #include "model/matrix_layout.hpp"
 #include "model/matrix_rows.hpp"
-#include "model/sum.hpp"
+#include "support/deadline.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch {
 

@@ -6,7 +6,7 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "model/random.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch {
 namespace {

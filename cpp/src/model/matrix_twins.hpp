@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "model/deadline.hpp"
 #include "model/matrix_form.hpp"
+#include "support/deadline.hpp"
 
 namespace dualmatch {
 

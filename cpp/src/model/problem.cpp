@@ -8,9 +8,9 @@
 #include <utility>
 
 #include "model/costs.hpp"
-#include "model/paced.hpp"
 #include "model/terms.hpp"
 #include "model/validate.hpp"
+#include "support/paced.hpp"
 
 namespace dualmatch {
 namespace {

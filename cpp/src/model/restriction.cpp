@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "model/paced.hpp"
 #include "model/states.hpp"
-#include "model/sum.hpp"
 #include "model/terms.hpp"
+#include "support/paced.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch {
 namespace {

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "dualmatch/problem.hpp"
-#include "model/deadline.hpp"
+#include "support/deadline.hpp"
 
 namespace dualmatch {
 

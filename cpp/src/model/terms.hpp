@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dualmatch/problem.hpp"
-#include "model/deadline.hpp"
+#include "support/deadline.hpp"
 
 namespace dualmatch {
 

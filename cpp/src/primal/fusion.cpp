@@ -4,8 +4,8 @@
 #include <array>
 #include <vector>
 
-#include "model/disjoint_sets.hpp"
 #include "model/states.hpp"
+#include "support/disjoint_sets.hpp"
 
 namespace dualmatch {
 namespace {

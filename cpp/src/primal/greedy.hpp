@@ -9,8 +9,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "model/random.hpp"
 #include "relaxations/pair_coupled/relaxation.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "model/paced.hpp"
 #include "model/states.hpp"
+#include "support/paced.hpp"
 
 namespace dualmatch {
 

@@ -12,9 +12,9 @@
 #include <vector>
 
 #include "dualmatch/problem.hpp"
-#include "model/deadline.hpp"
-#include "model/random.hpp"
 #include "model/scale.hpp"
+#include "support/deadline.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch {
 

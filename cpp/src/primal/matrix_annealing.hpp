@@ -3,9 +3,9 @@
 // proportion to their entries. Most swaps that are tried put a row next to one of its neighbours.
 #pragma once
 
-#include "model/deadline.hpp"
 #include "model/matrix_form.hpp"
-#include "model/random.hpp"
+#include "support/deadline.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch::matrix {
 

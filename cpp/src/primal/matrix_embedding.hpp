@@ -11,9 +11,9 @@
 #include <optional>
 #include <vector>
 
-#include "model/deadline.hpp"
 #include "model/matrix_form.hpp"
-#include "model/random.hpp"
+#include "support/deadline.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch::matrix {
 

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "kernels/matrix_kernels.hpp"
+#include "kernels/matrix/kernels.hpp"
 #include "model/matrix_form.hpp"
 
 namespace dualmatch::matrix {

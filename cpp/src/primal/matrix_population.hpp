@@ -6,7 +6,7 @@
 
 #include "model/matrix_form.hpp"
 #include "model/matrix_twins.hpp"
-#include "model/random.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch::matrix {
 

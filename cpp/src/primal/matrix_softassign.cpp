@@ -5,8 +5,8 @@
 #include <limits>
 #include <numeric>
 
-#include "kernels/matrix_assignment.hpp"
-#include "kernels/matrix_multiply.hpp"
+#include "kernels/matrix/multiply.hpp"
+#include "linear/dense_assignment.hpp"
 
 namespace dualmatch::matrix {
 namespace {

@@ -8,9 +8,9 @@
 
 #include <vector>
 
-#include "model/random.hpp"
-#include "model/team.hpp"
 #include "primal/matrix_float_form.hpp"
+#include "support/random.hpp"
+#include "support/team.hpp"
 
 namespace dualmatch::matrix {
 

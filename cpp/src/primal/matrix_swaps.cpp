@@ -5,7 +5,7 @@
 #include <limits>
 #include <utility>
 
-#include "kernels/matrix_multiply.hpp"
+#include "kernels/matrix/multiply.hpp"
 
 namespace dualmatch::matrix {
 

@@ -10,11 +10,11 @@
 #include <cstdint>
 #include <vector>
 
-#include "kernels/matrix_table.hpp"
+#include "kernels/matrix/table.hpp"
 #include "model/matrix_twins.hpp"
-#include "model/random.hpp"
-#include "model/team.hpp"
 #include "primal/matrix_float_form.hpp"
+#include "support/random.hpp"
+#include "support/team.hpp"
 
 namespace dualmatch::matrix {
 

@@ -5,10 +5,10 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/linear_assignment.hpp"
+#include "linear/sparse_assignment.hpp"
 #include "primal/greedy.hpp"
-#include "primal/incumbent.hpp"
 #include "primal/local_search.hpp"
+#include "run/incumbent.hpp"
 
 namespace dualmatch {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "model/paced.hpp"
+#include "support/paced.hpp"
 
 namespace dualmatch {
 namespace {

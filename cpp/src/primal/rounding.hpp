@@ -10,7 +10,7 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/linear_assignment.hpp"
+#include "linear/sparse_assignment.hpp"
 #include "relaxations/relaxation.hpp"
 
 namespace dualmatch {

@@ -5,7 +5,7 @@
 #include <tuple>
 #include <utility>
 
-#include "model/disjoint_sets.hpp"
+#include "support/disjoint_sets.hpp"
 
 namespace dualmatch {
 namespace {

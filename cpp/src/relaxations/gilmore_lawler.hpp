@@ -8,11 +8,11 @@
 
 #include <vector>
 
-#include "kernels/matrix_assignment.hpp"
-#include "kernels/matrix_table.hpp"
-#include "model/deadline.hpp"
+#include "kernels/matrix/table.hpp"
+#include "linear/dense_assignment.hpp"
 #include "model/matrix_form.hpp"
-#include "model/sum.hpp"
+#include "support/deadline.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch::matrix {
 

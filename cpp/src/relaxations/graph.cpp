@@ -1,6 +1,6 @@
 #include "relaxations/graph.hpp"
 
-#include "model/memory.hpp"
+#include "support/memory.hpp"
 
 namespace dualmatch {
 

@@ -8,7 +8,7 @@
 #include "factors/flow.hpp"
 #include "factors/label.hpp"
 #include "factors/triplet.hpp"
-#include "model/deadline.hpp"
+#include "support/deadline.hpp"
 
 namespace dualmatch {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "model/sum.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch {
 namespace {

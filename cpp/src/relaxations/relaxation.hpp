@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "dualmatch/problem.hpp"
-#include "model/deadline.hpp"
 #include "relaxations/graph.hpp"
 #include "relaxations/layer.hpp"
+#include "support/deadline.hpp"
 
 namespace dualmatch {
 

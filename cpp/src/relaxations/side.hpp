@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "dualmatch/problem.hpp"
-#include "model/paced.hpp"
+#include "support/paced.hpp"
 
 namespace dualmatch {
 

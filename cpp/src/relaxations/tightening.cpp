@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "model/memory.hpp"
-#include "model/random.hpp"
 #include "relaxations/idle_triplets.hpp"
+#include "support/memory.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "model/disjoint_sets.hpp"
+#include "support/disjoint_sets.hpp"
 
 namespace dualmatch {
 namespace {

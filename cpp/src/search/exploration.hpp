@@ -7,9 +7,9 @@
 #include <optional>
 #include <vector>
 
-#include "model/team.hpp"
 #include "primal/primal_search.hpp"
 #include "search/neighbourhood.hpp"
+#include "support/team.hpp"
 
 namespace dualmatch {
 

@@ -11,8 +11,8 @@
 
 #include "model/matrix_form.hpp"
 #include "model/matrix_twins.hpp"
-#include "model/team.hpp"
 #include "relaxations/gilmore_lawler.hpp"
+#include "support/team.hpp"
 
 namespace dualmatch::matrix {
 

@@ -7,10 +7,10 @@
 #include <optional>
 #include <vector>
 
-#include "model/random.hpp"
-#include "primal/incumbent.hpp"
 #include "relaxations/pair_coupled/relaxation.hpp"
+#include "run/incumbent.hpp"
 #include "search/settings.hpp"
+#include "support/random.hpp"
 
 namespace dualmatch {
 

@@ -6,10 +6,10 @@
 #include <optional>
 #include <vector>
 
-#include "model/team.hpp"
-#include "primal/incumbent.hpp"
 #include "relaxations/pair_coupled/point.hpp"
+#include "run/incumbent.hpp"
 #include "search/settings.hpp"
+#include "support/team.hpp"
 
 namespace dualmatch {
 

@@ -11,7 +11,7 @@ namespace dualmatch::detail {
 // precision may be missing.
 struct Table {
   const double* exact = nullptr;
-  const float* narrow = nullptr;  // lowered as kernels/message_kernels.hpp says
+  const float* narrow = nullptr;  // lowered as kernels/messages/kernels.hpp says
 };
 
 // The base of a factor type with the member

@@ -8,12 +8,12 @@
 #include <vector>
 
 #include "dualmatch/limits.hpp"
-#include "kernels/linear_assignment.hpp"
+#include "linear/sparse_assignment.hpp"
 #include "methods/baselines/local_subproblem.hpp"
 #include "model/costs.hpp"
-#include "model/memory.hpp"
-#include "model/sum.hpp"
 #include "relaxations/side.hpp"
+#include "support/memory.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch {
 namespace {

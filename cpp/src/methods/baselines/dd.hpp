@@ -7,7 +7,7 @@
 #pragma once
 
 #include "dualmatch/problem.hpp"
-#include "methods/run.hpp"
+#include "run/run.hpp"
 
 namespace dualmatch {
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "methods/dual_ascent.hpp"
-#include "model/sum.hpp"
 #include "relaxations/relaxation.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch {
 namespace {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <limits>
 
-#include "model/shared_loops.hpp"
 #include "model/states.hpp"
-#include "model/sum.hpp"
+#include "support/shared_loops.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch::pair_coupled {
 namespace {

@@ -9,9 +9,9 @@
 
 #include <vector>
 
-#include "kernels/linear_assignment.hpp"
-#include "model/team.hpp"
+#include "linear/sparse_assignment.hpp"
 #include "relaxations/pair_coupled/point.hpp"
+#include "support/team.hpp"
 
 namespace dualmatch::pair_coupled {
 

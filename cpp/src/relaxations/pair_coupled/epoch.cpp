@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "model/shared_loops.hpp"
 #include "model/states.hpp"
+#include "support/shared_loops.hpp"
 
 namespace dualmatch::pair_coupled {
 namespace {

@@ -10,9 +10,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "kernels/primal_dual.hpp"
-#include "model/team.hpp"
+#include "kernels/primal_dual/kernels.hpp"
 #include "relaxations/pair_coupled/certificate.hpp"
+#include "support/team.hpp"
 
 namespace dualmatch::pair_coupled {
 

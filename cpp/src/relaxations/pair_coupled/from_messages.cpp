@@ -4,10 +4,10 @@
 #include <cmath>
 #include <utility>
 
-#include "kernels/linear_assignment.hpp"
+#include "linear/sparse_assignment.hpp"
 #include "model/costs.hpp"
-#include "model/paced.hpp"
 #include "model/states.hpp"
+#include "support/paced.hpp"
 
 namespace dualmatch::pair_coupled {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "model/paced.hpp"
 #include "model/states.hpp"
+#include "support/paced.hpp"
 
 namespace dualmatch::pair_coupled {
 namespace {

@@ -4,10 +4,10 @@
 #include <limits>
 #include <utility>
 
-#include "model/memory.hpp"
-#include "model/paced.hpp"
 #include "model/states.hpp"
 #include "relaxations/pair_coupled/sieve.hpp"
+#include "support/memory.hpp"
+#include "support/paced.hpp"
 
 namespace dualmatch::pair_coupled {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "model/scale.hpp"
-#include "model/team.hpp"
 #include "relaxations/pair_coupled/epoch.hpp"
+#include "support/team.hpp"
 
 namespace dualmatch::pair_coupled {
 

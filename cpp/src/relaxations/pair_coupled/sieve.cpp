@@ -5,8 +5,8 @@
 #include <cstddef>
 #include <limits>
 
-#include "model/paced.hpp"
 #include "model/states.hpp"
+#include "support/paced.hpp"
 
 namespace dualmatch::pair_coupled {
 

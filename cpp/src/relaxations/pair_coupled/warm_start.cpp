@@ -1,7 +1,7 @@
 #include "relaxations/pair_coupled/warm_start.hpp"
 
-#include "model/paced.hpp"
 #include "model/states.hpp"
+#include "support/paced.hpp"
 
 namespace dualmatch::pair_coupled {
 namespace {

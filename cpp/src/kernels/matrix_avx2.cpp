@@ -1,7 +1,0 @@
-#include "kernels/matrix_loops.hpp"
-
-namespace dualmatch::matrix {
-
-Kernels avx2_kernels() { return these_kernels(); }
-
-}  // namespace dualmatch::matrix

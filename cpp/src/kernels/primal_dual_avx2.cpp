@@ -1,7 +1,0 @@
-#include "kernels/primal_dual_loops.hpp"
-
-namespace dualmatch::primal_dual {
-
-Kernels avx2_kernels() { return {move_terms, move_states}; }
-
-}  // namespace dualmatch::primal_dual

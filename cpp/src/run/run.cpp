@@ -1,0 +1,145 @@
+#include "run/run.hpp"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+
+#include "dualmatch/limits.hpp"
+#include "model/validate.hpp"
+#include "run/precision.hpp"
+
+namespace dualmatch {
+namespace {
+
+void check_options(const Options& options, Index n_nodes, Index n_labels) {
+  if (!(options.time_limit >= 0.0)) {
+    throw InputError("time_limit is " + quote(options.time_limit) + "; it must be 0 or more");
+  }
+  if (options.max_iterations.value_or(0) < 0) {
+    throw InputError("max_iterations is " + std::to_string(options.max_iterations.value_or(0)) +
+                     "; it must be 0 or more");
+  }
+  if (!(options.gap >= 0.0)) {
+    throw InputError("gap is " + quote(options.gap) + "; it must be 0 or more");
+  }
+  if (options.threads < 1 || options.threads > kMaxThreads) {
+    throw InputError("threads is " + std::to_string(options.threads) + "; it must be from 1 to " +
+                     std::to_string(kMaxThreads));
+  }
+  check_assignments("fixed", options.fixed, n_nodes, n_labels);
+  if (options.start) check_matching("start", *options.start, n_nodes, n_labels);
+}
+
+}  // namespace
+
+const char* to_string(Status status) {
+  switch (status) {
+    case Status::kOptimal:
+      return "optimal";
+    case Status::kInfeasible:
+      return "infeasible";
+    case Status::kTimeLimit:
+      return "time_limit";
+    case Status::kIterationLimit:
+      return "iteration_limit";
+    case Status::kStalled:
+      return "stalled";
+    case Status::kStopped:
+      break;
+  }
+  return "stopped";
+}
+
+Run::Run(const Options& options, Objective objective, Deadline& deadline,
+         std::int64_t default_max_iterations)
+    : options_(&options),
+      objective_(std::move(objective)),
+      deadline_(&deadline),
+      max_iterations_(options.max_iterations.value_or(default_max_iterations)) {
+  check_options(options, objective_.n_nodes, objective_.n_labels);
+  if (!options.start) return;
+  const Matching& start = *options.start;
+  const auto holds = [&start](const Assignment& fixed) { return start[fixed.node] == fixed.label; };
+  if (std::all_of(options.fixed.begin(), options.fixed.end(), holds)) keep_if_better(start);
+}
+
+void Run::set_smallest_cost(double cost) {
+  objective_.smallest_cost = cost;
+  tolerance_ = std::max(tolerance_, rounding_tolerance(0.0, cost));
+}
+
+Result Run::execute(const std::function<void()>& method) {
+  try {
+    method();
+  } catch (const Expired&) {  // NOLINT(bugprone-empty-catch): reason_to_stop reads the deadline
+  }
+  result_.status = reason_to_stop().value_or(Status::kStalled);
+  result_.gap = gap();
+  result_.seconds = deadline_->seconds();
+  return std::move(result_);
+}
+
+std::optional<Matching> Run::best_matching() const {
+  if (reduction_ && result_.assignment) return reduction_->project(*result_.assignment);
+  return result_.assignment;
+}
+
+bool Run::offer(const Matching& matching) {
+  return keep_if_better(reduction_ ? reduction_->lift(matching) : matching);
+}
+
+bool Run::keep_if_better(Matching matching) {
+  if (result_.assignment == matching) return false;
+  const Sum score = objective_.score(matching);
+  if (!(score.value() < result_.cost)) return false;
+  result_.assignment = std::move(matching);
+  result_.cost = score.value();
+  tolerance_ = rounding_tolerance(score.magnitude(), objective_.smallest_cost);
+  raise_bound(-kInfinity);
+  return true;
+}
+
+void Run::raise_bound(double bound) {
+  result_.bound = std::max(result_.bound, bound);
+  // A bound may pass the cost by rounding. A larger excess is a fault, and must stay in sight.
+  if (result_.bound > result_.cost && result_.bound - result_.cost <= tolerance_) {
+    result_.bound = result_.cost;
+  }
+}
+
+double Run::gap() const { return relative_gap(result_.cost, result_.bound, tolerance_); }
+
+bool Run::solved() const {
+  return result_.bound == kInfinity || (result_.assignment && gap() <= options_->gap);
+}
+
+double Run::target_bound() const {
+  return sufficient_bound(result_.cost, options_->gap, tolerance_);
+}
+
+double Run::slack() const {
+  const double least_magnitude = std::max({result_.bound, -result_.cost, 0.0});
+  const double tolerance = rounding_tolerance(least_magnitude, objective_.smallest_cost);
+  return 0.9 * std::max(std::min(options_->gap, 1.0) * least_magnitude, tolerance / 2);
+}
+
+bool Run::next_iteration() {
+  const HistoryEntry now{++result_.iterations, deadline_->seconds(), result_.cost, result_.bound};
+  result_.history.push_back(now);
+  if (options_->callback) {
+    const Matching* matching = result_.assignment ? &*result_.assignment : nullptr;
+    callback_stopped_ =
+        options_->callback({now.iteration, now.seconds, now.cost, now.bound, gap(), matching});
+  }
+  return !finished();
+}
+
+std::optional<Status> Run::reason_to_stop() {
+  if (solved()) return result_.assignment ? Status::kOptimal : Status::kInfeasible;
+  if (callback_stopped_) return Status::kStopped;
+  if (result_.iterations >= max_iterations_) return Status::kIterationLimit;
+  if (!deadline_->expired()) return {};
+  return deadline_->was_interrupted() ? Status::kStopped : Status::kTimeLimit;
+}
+
+}  // namespace dualmatch

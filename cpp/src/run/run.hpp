@@ -1,0 +1,97 @@
+// The loop that all methods share: the best matching and bound, the limits, the callback and the
+// history. A method reads
+//
+//   do { ...; run.offer(matching); run.raise_bound(bound); } while (run.next_iteration());
+//
+// and has stalled if it returns before that.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <utility>
+
+#include "dualmatch/options.hpp"
+#include "dualmatch/result.hpp"
+#include "support/deadline.hpp"
+#include "support/sum.hpp"
+
+namespace dualmatch {
+
+// The caller's problem, as far as a run has to know it.
+struct Objective {
+  Index n_nodes = 0;
+  Index n_labels = 0;
+  // The terms that a matching pays; infinite where it breaks a rule.
+  std::function<Sum(const Matching&)> score;
+  // The least magnitude of a cost other than 0.
+  double smallest_cost = kInfinity;
+};
+
+// How the problem that a method works on, without what is fixed or forbidden, maps to the caller's.
+struct Reduction {
+  std::function<Matching(const Matching&)> lift;
+  std::function<Matching(const Matching&)> project;
+};
+
+class Run {
+ public:
+  // Checks the options and takes Options::start as the first matching, where it keeps every rule
+  // and agrees with Options::fixed. The options and the deadline must outlive the run.
+  Run(const Options& options, Objective objective, Deadline& deadline,
+      std::int64_t default_max_iterations);
+
+  // From here on, matchings and bounds are those of the reduced problem.
+  void reduce(Reduction reduction) { reduction_ = std::move(reduction); }
+
+  // Sets Objective::smallest_cost, where that takes too long to find before the run begins.
+  void set_smallest_cost(double cost);
+
+  // Calls the method, to its end or until it throws Expired, and returns the result.
+  Result execute(const std::function<void()>& method);
+
+  const Options& options() const { return *options_; }
+  Deadline& deadline() { return *deadline_; }
+  std::int64_t iterations() const { return result_.iterations; }
+  double cost() const { return result_.cost; }
+  double bound() const { return result_.bound; }
+  std::optional<Matching> best_matching() const;
+
+  // Keeps the matching if it is the best so far, and says whether it was.
+  bool offer(const Matching& matching);
+
+  // Keeps the bound if it is the best so far. kInfinity says that the problem is infeasible.
+  void raise_bound(double bound);
+
+  // Whether the gap is closed, or the problem is shown to be infeasible.
+  bool solved() const;
+
+  // Whether the run is solved, stopped or at a limit.
+  bool finished() { return reason_to_stop().has_value(); }
+
+  // A bound at or above this ends the run.
+  double target_bound() const;
+
+  // A bound this close to the cost ends the run, whatever better matching is found. Unlike the
+  // distance to target_bound(), it can be shared out among independent parts.
+  double slack() const;
+
+  // Ends an iteration: records it, calls the callback, and says whether another may follow.
+  bool next_iteration();
+
+ private:
+  bool keep_if_better(Matching matching);
+  double gap() const;
+  std::optional<Status> reason_to_stop();
+
+  const Options* options_;
+  Objective objective_;
+  std::optional<Reduction> reduction_;
+  Deadline* deadline_;
+  std::int64_t max_iterations_;
+  double tolerance_ = 0.0;
+  bool callback_stopped_ = false;
+  Result result_;
+};
+
+}  // namespace dualmatch
