@@ -1,6 +1,6 @@
 // The flow factor's message on its own, so that the tests can hold it against an LP solver.
+#include "ascent/factors/flow_message.hpp"
 #include "bindings.hpp"
-#include "factors/flow_message.hpp"
 
 namespace dualmatch::bindings {
 namespace {

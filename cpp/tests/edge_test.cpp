@@ -6,9 +6,9 @@
 #include <cmath>
 #include <vector>
 
+#include "ascent/factors/edge.hpp"
+#include "ascent/factors/triplet.hpp"
 #include "dualmatch/detail/sweeper.hpp"
-#include "factors/edge.hpp"
-#include "factors/triplet.hpp"
 #include "support/random.hpp"
 
 namespace dualmatch {

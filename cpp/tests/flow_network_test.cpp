@@ -1,4 +1,4 @@
-#include "factors/flow_network.hpp"
+#include "ascent/factors/flow_network.hpp"
 
 #include <doctest/doctest.h>
 

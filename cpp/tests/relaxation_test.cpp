@@ -1,5 +1,5 @@
 // What message passing keeps, on every relaxation, with and without triplets.
-#include "relaxations/relaxation.hpp"
+#include "ascent/relaxations/relaxation.hpp"
 
 #include <doctest/doctest.h>
 
@@ -9,11 +9,11 @@
 #include <utility>
 #include <vector>
 
+#include "ascent/message_passing.hpp"
+#include "ascent/tightening/edge_beliefs.hpp"
+#include "ascent/tightening/idle_triplets.hpp"
+#include "ascent/tightening/tightening.hpp"
 #include "random_problems.hpp"
-#include "relaxations/edge_beliefs.hpp"
-#include "relaxations/idle_triplets.hpp"
-#include "relaxations/message_passing.hpp"
-#include "relaxations/tightening.hpp"
 
 namespace dualmatch {
 namespace {

@@ -4,11 +4,11 @@
 #include <limits>
 #include <vector>
 
+#include "ascent/baselines/dd.hpp"
+#include "ascent/baselines/hbp.hpp"
+#include "ascent/dual_ascent.hpp"
 #include "dualmatch/solve.hpp"
 #include "methods/auto.hpp"
-#include "methods/baselines/dd.hpp"
-#include "methods/baselines/hbp.hpp"
-#include "methods/dual_ascent.hpp"
 
 namespace dualmatch {
 namespace {

@@ -2,7 +2,7 @@
 // primal-dual method to take the bulk of the costs out of dense edges.
 #pragma once
 
-#include "relaxations/message_passing.hpp"
+#include "ascent/message_passing.hpp"
 #include "relaxations/pair_coupled/warm_start.hpp"
 
 namespace dualmatch::pair_coupled {
