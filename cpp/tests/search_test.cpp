@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "model/states.hpp"
-#include "primal/fusion.hpp"
 #include "random_problems.hpp"
+#include "search/primal/fusion.hpp"
 
 namespace dualmatch::testing {
 namespace {

@@ -8,7 +8,7 @@
 #include "ascent/baselines/hbp.hpp"
 #include "ascent/dual_ascent.hpp"
 #include "dualmatch/solve.hpp"
-#include "methods/auto.hpp"
+#include "search/auto.hpp"
 
 namespace dualmatch {
 namespace {

@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
-#include "primal/primal_search.hpp"
 #include "search/neighbourhood.hpp"
+#include "search/primal/primal_search.hpp"
 #include "support/team.hpp"
 
 namespace dualmatch {

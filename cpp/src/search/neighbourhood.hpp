@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
-#include "relaxations/pair_coupled/relaxation.hpp"
 #include "run/incumbent.hpp"
+#include "search/pair_coupled/relaxation.hpp"
 #include "search/settings.hpp"
 #include "support/random.hpp"
 

@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
-#include "relaxations/pair_coupled/point.hpp"
 #include "run/incumbent.hpp"
+#include "search/pair_coupled/point.hpp"
 #include "search/settings.hpp"
 #include "support/team.hpp"
 

@@ -10,7 +10,7 @@
 
 #include "search/exploration.hpp"
 #include "search/parts.hpp"
-#include "search/tree.hpp"
+#include "search/tree/tree.hpp"
 
 namespace dualmatch {
 

@@ -1,0 +1,144 @@
+#include "search/pair_coupled/relaxation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "model/costs.hpp"
+
+namespace dualmatch::pair_coupled {
+namespace {
+
+// An epoch is this share of all iterations so far, itself included, within limits.
+constexpr double kEpochShare = 0.3;
+constexpr int kShortestEpoch = 16;
+constexpr int kShortestWarmEpoch = 24;
+constexpr int kLongestEpoch = 400;
+
+// The weight starts at a few typical costs. After each epoch it moves part of the way to where the
+// primal point would move kBalance times as far as the dual one, down to a share of its first
+// value.
+constexpr double kFirstWeight = 3.0;
+constexpr double kBalance = 0.6;
+constexpr double kAdaptation = 0.4;
+constexpr double kLeastWeight = 0.1;
+
+// A term takes part if this many of the last epoch's moves could bring its reduced cost to 0. The
+// other two are in units of the weight.
+constexpr double kReach = 4.0;
+constexpr double kFirstWidth = 0.25;
+constexpr double kLeastWidth = 0.05;
+
+// How far, in units of the weight, the next program lets a reduced cost fall.
+constexpr double kRange = 6.0;
+
+// The cost of setting up an epoch and certifying it, and of building, in visits to an element.
+constexpr double kEpochOverhead = 8.0;
+constexpr double kBuildOverhead = 25.0;
+
+void take_prices(const Problem& problem, const LinearAssignment& linear, Point& point) {
+  for (Index node = 0; node < problem.n_nodes(); ++node)
+    point.price[node] = linear.node_price(node);
+  for (Index label = 0; label < problem.n_labels(); ++label) {
+    point.price[problem.n_nodes() + label] = linear.label_price(label);
+  }
+}
+
+void take_matching(const Problem& problem, const LinearAssignment& linear, Point& point) {
+  std::fill(point.x.begin(), point.x.end(), 0.0F);
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    const Index a = linear.assignment_of_node(node);
+    if (a != kNoAssignment) point.x[a] = 1.0F;
+  }
+}
+
+}  // namespace
+
+Relaxation::Relaxation(const Problem& problem, const WarmStart& start, const CostScale& scale,
+                       Team& team)
+    : program_(problem, start, team.deadline()),
+      point_(load(program_, start, team.deadline())),
+      certificate_(program_),
+      epoch_(program_),
+      typical_cost_(scale.typical),
+      pace_(start.pace),
+      work_(kBuildOverhead *
+            static_cast<double>(program_.n_terms() + program_.n_rows() + point_.x.size())) {
+  certificate_.update(point_, team);
+  if (program_.n_terms() == 0 && certificate_.bound() < kInfinity) {
+    take_matching(problem, certificate_.linear(), point_);
+  }
+  is_warm_ = pace_.weight > 0.0;
+  if (is_warm_) {
+    pace_.width = std::max(pace_.width, kFirstWidth * pace_.weight);
+  } else if (program_.n_terms() > 0 && certificate_.bound() < kInfinity) {
+    start_cold(team);
+  }
+  least_weight_ = std::max(1e-4 * typical_cost_, kLeastWeight * pace_.weight);
+}
+
+void Relaxation::start_cold(Team& team) {
+  const Problem& problem = *program_.problem;
+  // Each reward is paid for by its rows, so that few y leave 0.
+  for (Index row = 1; row < program_.n_rows(); ++row) {
+    const double charge = certificate_.row_charges()[row];
+    if (charge < kInfinity) point_.multiplier[row] -= charge;
+  }
+  pace_.weight = kFirstWeight * typical_cost_;
+  if (program_.full_edges.empty()) {
+    // The certificate's prices would count rewards that few states will keep.
+    LinearAssignment unary(problem);
+    if (unary.solve_unary(team.deadline())) take_prices(problem, unary, point_);
+  } else {
+    // A full edge's mean says more about the costs that matchings avoid than about those they pay.
+    const double paid = mean_pair_cost(problem, certificate_.linear().matching());
+    pace_.weight = std::clamp(kFirstWeight * paid, 1e-3 * typical_cost_, pace_.weight);
+    take_prices(problem, certificate_.linear(), point_);
+  }
+  pace_.width = kFirstWidth * pace_.weight;
+  certificate_.update(point_, team);
+}
+
+void Relaxation::advance(Team& team) {
+  if (program_.n_terms() == 0) return;  // the first certificate is exact
+  // The epoch multiplies by its inverse, which must be finite.
+  pace_.weight = std::max(pace_.weight, std::numeric_limits<double>::min());
+  const int length = std::clamp(static_cast<int>(iterations_ * kEpochShare / (1 - kEpochShare)),
+                                is_warm_ ? kShortestWarmEpoch : kShortestEpoch, kLongestEpoch);
+  epoch_.begin(point_, certificate_, pace_.weight, pace_.width, team);
+  epoch_.iterate(length, team);
+  const Movement movement = epoch_.end(point_, team.deadline());
+  certificate_.update(point_, team);
+  iterations_ += length;
+  work_ += ((length + kEpochOverhead) * static_cast<double>(epoch_.size())) +
+           (kEpochOverhead * static_cast<double>(program_.n_terms()));
+
+  pace_.width = (kReach * movement.multiplier) + (kLeastWidth * pace_.weight);
+  if (movement.primal > 0.0 && movement.dual > 0.0) {
+    pace_.weight *=
+        std::pow(std::clamp(kBalance * movement.dual / movement.primal, 0.1, 10.0), kAdaptation);
+    pace_.weight = std::clamp(pace_.weight, least_weight_, 1e15 * typical_cost_);
+  }
+}
+
+double Relaxation::estimate() const {
+  double sum = program_.problem->offset();
+  for (const double price : point_.price) sum += price;
+  for (std::size_t state = 0; state < point_.x.size(); ++state) {
+    const double cost = certificate_.lagrangian_state_costs()[state];
+    if (cost < kInfinity) sum += point_.x[state] * cost;
+  }
+  for (const std::uint32_t term : epoch_.terms()) {
+    sum += point_.y[term] * certificate_.reduced_term_costs()[term];
+  }
+  return sum;
+}
+
+WarmStart Relaxation::save(Deadline& deadline) const {
+  WarmStart start = pair_coupled::save(program_, point_, deadline);
+  start.pace = pace_;
+  start.pace.range = kRange * pace_.weight;
+  return start;
+}
+
+}  // namespace dualmatch::pair_coupled

@@ -1,0 +1,45 @@
+// The search for good matchings: every candidate is improved by local search and fused with the
+// best.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "linear/sparse_assignment.hpp"
+#include "run/incumbent.hpp"
+#include "search/primal/greedy.hpp"
+#include "search/primal/local_search.hpp"
+
+namespace dualmatch {
+
+class PrimalSearch {
+ public:
+  // The problem and the deadline must outlive this.
+  PrimalSearch(const Problem& problem, const CostScale& scale, Deadline& deadline);
+
+  // The candidate uses each label at most once.
+  void improve(const Matching& candidate, Incumbent& incumbent);
+
+  // The candidate is the matching that has the most of the relaxation's x.
+  void round(const pair_coupled::Point& point, Incumbent& incumbent);
+
+  // For about `effort` of work(), draws greedy candidates and perturbs the incumbent.
+  void explore(const Greedy& greedy, double effort, Random& random, Incumbent& incumbent);
+
+  // A count of the elements visited so far.
+  double work() const { return local_search_.work() + work_; }
+
+ private:
+  bool is_promising(const Matching& candidate, const Incumbent& incumbent);
+
+  const Problem* problem_;
+  CostScale scale_;
+  Deadline* deadline_;
+  LocalSearch local_search_;
+  LinearAssignment linear_;
+  Matching last_rounding_;
+  double rival_cost_ = kInfinity;
+  double work_ = 0.0;
+};
+
+}  // namespace dualmatch

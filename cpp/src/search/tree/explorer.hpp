@@ -1,0 +1,70 @@
+// One thread's share of branch and bound.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "search/primal/primal_search.hpp"
+#include "search/tree/subproblem.hpp"
+
+namespace dualmatch {
+
+// The matchings that agree with some choices. All is numbered as in the tree's problem.
+struct Branch {
+  double bound;
+  std::vector<Choice> choices;
+  std::shared_ptr<const pair_coupled::WarmStart> start;
+};
+
+// What an explorer is given for a shift, and hands back after it.
+struct Shift {
+  std::vector<Branch> branches;  // those that are open
+  Incumbent incumbent;
+  double closed_bound = kInfinity;  // on the matchings that it has excluded
+  bool depth_first = false;
+};
+
+class Explorer {
+ public:
+  // The problem and the deadline must outlive this.
+  Explorer(const Problem& problem, const CostScale& scale, double root_weight, Deadline& deadline);
+
+  // Works on the branches for about `effort`, or until none is left. A branch that it has begun
+  // stays with it for the next shift.
+  void work(Shift& shift, double slack, double effort);
+
+  // On the branch that it has begun; infinite where there is none.
+  double bound() const { return active_ ? branch_.bound : kInfinity; }
+  bool is_idle() const { return !active_; }
+
+  double total_work() const { return work_; }
+
+ private:
+  // The branch at hand, as a problem of its own.
+  struct Active {
+    Active(Restriction made, const Problem& whole, const pair_coupled::WarmStart& start,
+           const CostScale& scale, Team& team);
+
+    Restriction restriction;
+    Subproblem subproblem;
+  };
+
+  Branch take_next(Shift& shift);
+  void begin(Branch branch, Shift& shift);
+  void advance(Shift& shift, double slack);
+  void round(Shift& shift);
+  Branch narrowed(const Pruning& pruning) const;
+  void fork(const Pruning& pruning, Shift& shift);
+
+  const Problem* problem_;
+  CostScale scale_;
+  double root_weight_;
+  Team alone_;
+  Branch branch_{};
+  std::unique_ptr<Active> active_;
+  double work_ = 0.0;
+};
+
+}  // namespace dualmatch

@@ -1,0 +1,63 @@
+// The work on one problem of the search: raising its bound, and ruling out its states.
+#pragma once
+
+#include <vector>
+
+#include "search/cutoff.hpp"
+#include "search/pair_coupled/relaxation.hpp"
+
+namespace dualmatch {
+
+// What is left of a problem for matchings below a cutoff.
+struct Pruning {
+  std::vector<Choice> choices;  // for each state
+  double bound = kInfinity;     // on the matchings that they rule out
+  double open_share = 1.0;      // of the assignments; those that are taken do not count
+};
+
+class Subproblem {
+ public:
+  // The problem must outlive this.
+  Subproblem(const Problem& problem, const pair_coupled::WarmStart& start, const CostScale& scale,
+             Team& team);
+
+  const pair_coupled::Relaxation& relaxation() const { return relaxation_; }
+
+  // The best so far.
+  double bound() const { return bound_; }
+
+  // See Relaxation::estimate; infinite before the first epoch.
+  double estimate() const { return estimate_; }
+
+  // For each state, the best bound so far on the matchings that take it.
+  const std::vector<double>& state_bounds() const { return state_bounds_; }
+
+  void advance(Team& team);
+
+  // Whether the relaxation has less to give than this share of the way to the cutoff.
+  bool has_stalled(const Cutoff& cutoff, double share) const;
+
+  // Whether pruning may rule out a fair share, to judge by the last time that it was tried.
+  bool is_worth_pruning(const Cutoff& cutoff) const;
+
+  // The states of `keep`, if given, stay. A node with one state left takes it.
+  Pruning prune(const Cutoff& cutoff, const Matching* keep, Team& team);
+
+ private:
+  void probe(Team& team);
+
+  const Problem* problem_;
+
+  pair_coupled::Relaxation relaxation_;
+  double typical_cost_;
+  double bound_;
+  double estimate_ = kInfinity;
+  double recent_gain_ = kInfinity;
+  int epochs_ = 0;
+  int idle_epochs_ = 0;  // since the bound last rose
+  std::vector<double> state_bounds_;
+  int probed_epoch_ = -1;
+  double reach_ = kInfinity;  // how far a fair share of the state bounds then stood above the bound
+};
+
+}  // namespace dualmatch
