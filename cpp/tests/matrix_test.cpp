@@ -7,14 +7,14 @@
 #include <vector>
 
 #include "dualmatch/solve.hpp"
+#include "matrix/primal/annealing.hpp"
+#include "matrix/primal/embedding.hpp"
+#include "matrix/primal/softassign.hpp"
+#include "matrix/primal/swaps.hpp"
+#include "matrix/tree.hpp"
+#include "matrix/twins.hpp"
 #include "model/matrix_costs.hpp"
-#include "model/matrix_twins.hpp"
-#include "primal/matrix_annealing.hpp"
-#include "primal/matrix_embedding.hpp"
-#include "primal/matrix_softassign.hpp"
-#include "primal/matrix_swaps.hpp"
 #include "random_problems.hpp"
-#include "search/matrix_tree.hpp"
 #include "support/random.hpp"
 
 namespace dualmatch::matrix {

@@ -7,7 +7,7 @@
 
 #include "kernels/matrix/kernels.hpp"
 #include "kernels/matrix/table.hpp"
-#include "model/matrix_layout.hpp"
+#include "matrix/layout.hpp"
 #include "support/deadline.hpp"
 
 namespace dualmatch::matrix {

@@ -2,11 +2,11 @@
 #include <utility>
 
 #include "dualmatch/solve.hpp"
-#include "methods/matrix_auto.hpp"
-#include "methods/matrix_expanded.hpp"
+#include "matrix/auto.hpp"
+#include "matrix/expanded.hpp"
+#include "matrix/layout.hpp"
 #include "methods/methods.hpp"
 #include "model/matrix_costs.hpp"
-#include "model/matrix_layout.hpp"
 #include "run/run.hpp"
 
 namespace dualmatch {

@@ -1,4 +1,4 @@
-#include "primal/matrix_embedding.hpp"
+#include "matrix/primal/embedding.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "model/matrix_form.hpp"
-#include "model/matrix_twins.hpp"
+#include "matrix/form.hpp"
+#include "matrix/twins.hpp"
 #include "support/random.hpp"
 
 namespace dualmatch::matrix {

@@ -1,4 +1,4 @@
-#include "primal/matrix_swaps.hpp"
+#include "matrix/primal/swaps.hpp"
 
 #include <algorithm>
 #include <cmath>

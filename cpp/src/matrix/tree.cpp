@@ -1,4 +1,4 @@
-#include "search/matrix_tree.hpp"
+#include "matrix/tree.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -11,9 +11,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "primal/matrix_population.hpp"
-#include "primal/matrix_softassign.hpp"
-#include "primal/matrix_swaps.hpp"
+#include "matrix/primal/population.hpp"
+#include "matrix/primal/softassign.hpp"
+#include "matrix/primal/swaps.hpp"
 
 namespace dualmatch::matrix {
 

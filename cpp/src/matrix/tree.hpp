@@ -9,9 +9,9 @@
 #include <optional>
 #include <vector>
 
-#include "model/matrix_form.hpp"
-#include "model/matrix_twins.hpp"
-#include "relaxations/gilmore_lawler.hpp"
+#include "matrix/bounds/gilmore_lawler.hpp"
+#include "matrix/form.hpp"
+#include "matrix/twins.hpp"
 #include "support/team.hpp"
 
 namespace dualmatch::matrix {

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "kernels/matrix/table.hpp"
-#include "model/matrix_twins.hpp"
-#include "primal/matrix_float_form.hpp"
+#include "matrix/primal/float_form.hpp"
+#include "matrix/twins.hpp"
 #include "support/random.hpp"
 #include "support/team.hpp"
 

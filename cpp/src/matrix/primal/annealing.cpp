@@ -1,4 +1,4 @@
-#include "primal/matrix_annealing.hpp"
+#include "matrix/primal/annealing.hpp"
 
 #include <cmath>
 #include <utility>

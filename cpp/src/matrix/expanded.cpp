@@ -1,4 +1,4 @@
-#include "methods/matrix_expanded.hpp"
+#include "matrix/expanded.hpp"
 
 #include <algorithm>
 #include <cmath>

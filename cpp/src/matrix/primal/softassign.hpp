@@ -8,7 +8,7 @@
 
 #include <vector>
 
-#include "primal/matrix_float_form.hpp"
+#include "matrix/primal/float_form.hpp"
 #include "support/random.hpp"
 #include "support/team.hpp"
 

@@ -7,7 +7,7 @@
 // end.
 #pragma once
 
-#include "model/matrix_layout.hpp"
+#include "matrix/layout.hpp"
 #include "run/run.hpp"
 
 namespace dualmatch::matrix {

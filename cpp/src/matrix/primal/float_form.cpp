@@ -1,4 +1,4 @@
-#include "primal/matrix_float_form.hpp"
+#include "matrix/primal/float_form.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -9,7 +9,7 @@
 
 #include <vector>
 
-#include "model/matrix_layout.hpp"
+#include "matrix/layout.hpp"
 #include "model/matrix_rows.hpp"
 #include "support/deadline.hpp"
 #include "support/sum.hpp"

@@ -10,7 +10,7 @@
 
 #include "kernels/matrix/table.hpp"
 #include "linear/dense_assignment.hpp"
-#include "model/matrix_form.hpp"
+#include "matrix/form.hpp"
 #include "support/deadline.hpp"
 #include "support/sum.hpp"
 

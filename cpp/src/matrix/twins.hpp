@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "model/matrix_form.hpp"
+#include "matrix/form.hpp"
 #include "support/deadline.hpp"
 
 namespace dualmatch {

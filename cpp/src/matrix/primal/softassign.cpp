@@ -1,4 +1,4 @@
-#include "primal/matrix_softassign.hpp"
+#include "matrix/primal/softassign.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "methods/matrix_auto.hpp"
+#include "matrix/auto.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,15 +6,15 @@
 #include <vector>
 
 #include "linear/dense_assignment.hpp"
-#include "methods/matrix_expanded.hpp"
+#include "matrix/expanded.hpp"
+#include "matrix/form.hpp"
+#include "matrix/primal/annealing.hpp"
+#include "matrix/primal/embedding.hpp"
+#include "matrix/primal/memetic.hpp"
+#include "matrix/tree.hpp"
+#include "matrix/twins.hpp"
 #include "model/matrix_costs.hpp"
 #include "model/matrix_expansion.hpp"
-#include "model/matrix_form.hpp"
-#include "model/matrix_twins.hpp"
-#include "primal/matrix_annealing.hpp"
-#include "primal/matrix_embedding.hpp"
-#include "primal/matrix_memetic.hpp"
-#include "search/matrix_tree.hpp"
 #include "support/memory.hpp"
 #include "support/random.hpp"
 #include "support/team.hpp"

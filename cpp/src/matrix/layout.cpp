@@ -1,4 +1,4 @@
-#include "model/matrix_layout.hpp"
+#include "matrix/layout.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "kernels/matrix/kernels.hpp"
-#include "model/matrix_form.hpp"
+#include "matrix/form.hpp"
 
 namespace dualmatch::matrix {
 

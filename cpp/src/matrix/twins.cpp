@@ -1,4 +1,4 @@
-#include "model/matrix_twins.hpp"
+#include "matrix/twins.hpp"
 
 #include <algorithm>
 #include <cstdint>

@@ -11,7 +11,7 @@
 #include <optional>
 #include <vector>
 
-#include "model/matrix_form.hpp"
+#include "matrix/form.hpp"
 #include "support/deadline.hpp"
 #include "support/random.hpp"
 

@@ -1,10 +1,10 @@
-#include "primal/matrix_memetic.hpp"
+#include "matrix/primal/memetic.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "primal/matrix_annealing.hpp"
+#include "matrix/primal/annealing.hpp"
 
 namespace dualmatch::matrix {
 

@@ -1,4 +1,4 @@
-#include "model/matrix_form.hpp"
+#include "matrix/form.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "relaxations/gilmore_lawler.hpp"
+#include "matrix/bounds/gilmore_lawler.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "primal/matrix_population.hpp"
+#include "matrix/primal/population.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -3,7 +3,7 @@
 // proportion to their entries. Most swaps that are tried put a row next to one of its neighbours.
 #pragma once
 
-#include "model/matrix_form.hpp"
+#include "matrix/form.hpp"
 #include "support/deadline.hpp"
 #include "support/random.hpp"
 
