@@ -7,7 +7,7 @@
 
 #include "kernels/matrix/kernels.hpp"
 #include "kernels/matrix/table.hpp"
-#include "matrix/layout.hpp"
+#include "linear/permutation.hpp"
 #include "support/deadline.hpp"
 
 namespace dualmatch::matrix {

@@ -10,11 +10,9 @@
 #include <vector>
 
 #include "dualmatch/matrix_problem.hpp"
+#include "linear/permutation.hpp"
 
 namespace dualmatch {
-
-// For each place a column. The first places are the rows.
-using Permutation = std::vector<Index>;
 
 class MatrixLayout {
  public:

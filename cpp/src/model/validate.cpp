@@ -2,8 +2,6 @@
 
 #include <cmath>
 #include <initializer_list>
-#include <locale>
-#include <sstream>
 
 namespace dualmatch {
 namespace {
@@ -25,14 +23,6 @@ void check_term(const char* name, const char* cost_name, std::size_t position,
 }
 
 }  // namespace
-
-std::string quote(double value) {
-  if (std::isnan(value)) return "NaN";
-  std::ostringstream text;
-  text.imbue(std::locale::classic());
-  text << value;
-  return text.str();
-}
 
 std::string entry_name(const std::string& name, std::size_t position) {
   return name + "[" + std::to_string(position) + "]";

@@ -7,11 +7,9 @@
 
 #include "dualmatch/limits.hpp"
 #include "dualmatch/problem.hpp"
+#include "support/quote.hpp"
 
 namespace dualmatch {
-
-// A number as a message quotes it, in every locale.
-std::string quote(double value);
 
 // "name[position]".
 std::string entry_name(const std::string& name, std::size_t position);

@@ -5,7 +5,7 @@
 #include <fstream>
 
 #include "dualmatch/types.hpp"
-#include "model/validate.hpp"
+#include "support/quote.hpp"
 
 #ifdef _WIN32
 #define NOMINMAX
