@@ -119,7 +119,7 @@ class Problem:
             unused: The cost of a label without a node. With neither given, the smaller side is
                 matched completely; with one, the other is 0.
         """
-        from ._matrices import from_matrices
+        from ._builders.matrices import from_matrices
 
         return from_matrices(A, B, linear, maximize, unassigned, unused)
 
@@ -144,7 +144,7 @@ class Problem:
             unused: The cost of a label without a node. With neither given, the smaller side is
                 matched completely; with one, the other is 0.
         """
-        from ._affinity import from_affinity
+        from ._builders.affinity import from_affinity
 
         return from_affinity(K, n_nodes, n_labels, unassigned, unused)
 
@@ -185,7 +185,7 @@ class Problem:
                 are allowed up to 250,000 of them, and past that k is 10.
             threshold: The cost of each match. About 0.5 leaves out points that fit poorly.
         """
-        from ._points import from_points
+        from ._builders.points import from_points
 
         return from_points(
             P,
@@ -226,7 +226,7 @@ class Problem:
             unused: The same for H. With neither given, the smaller graph is matched completely;
                 with one, the other is 0.
         """
-        from ._graphs import from_graphs
+        from ._builders.graphs import from_graphs
 
         return from_graphs(G, H, node_cost, edge_cost, weight, unassigned, unused)
 

@@ -8,7 +8,7 @@ import textwrap
 import threading
 from typing import Any, TextIO
 
-from ._result import Progress, Result
+from .._result import Progress, Result
 
 
 def as_text(name: str, result: Result) -> str:

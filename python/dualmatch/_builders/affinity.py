@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
-from ._convert import (
+from .. import _core
+from .._convert import (
     Floats,
     all_assignments,
     as_floats,
@@ -17,7 +17,7 @@ from ._convert import (
     as_real_array,
     check_shape,
 )
-from ._problem import Problem
+from .._problem import Problem
 
 
 def from_affinity(

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core
-from ._convert import Floats, Indices, as_floats, as_indices, as_left_out_costs, refuse_where
-from ._problem import Problem
+from .. import _core
+from .._convert import Floats, Indices, as_floats, as_indices, as_left_out_costs, refuse_where
+from .._problem import Problem
 
 SparseMatrix = tuple[int, Indices, Indices, Floats]  # size, rows, columns, values
 _Matrix = Floats | SparseMatrix

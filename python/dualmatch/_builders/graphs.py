@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
-from ._convert import Floats, all_assignments, as_left_out_costs, as_number, require_room
-from ._matrices import SparseMatrix
-from ._optional import optional_import
-from ._problem import Problem, Side
+from .. import _core
+from .._convert import Floats, all_assignments, as_left_out_costs, as_number, require_room
+from .._optional import optional_import
+from .._problem import Problem, Side
+from .matrices import SparseMatrix
 
 with optional_import("from_graphs", "networkx", "networkx"):
     import networkx

@@ -18,8 +18,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core
-from ._convert import (
+from .. import _core
+from .._convert import (
     Floats,
     all_assignments,
     as_finite,
@@ -30,7 +30,8 @@ from ._convert import (
     refuse_where,
     require_room,
 )
-from ._neighbors import (
+from .._problem import Problem, Side
+from .neighbors import (
     Relation,
     Rows,
     as_edges,
@@ -41,7 +42,6 @@ from ._neighbors import (
     spacing,
     triangles,
 )
-from ._problem import Problem, Side
 
 _MOST_WITHOUT_CANDIDATES = 250_000  # assignments
 _DEFAULT_CANDIDATES = 10

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._convert import Floats
-from ._optional import optional_import
+from .._convert import Floats
+from .._optional import optional_import
 
 with optional_import("from_points", "scipy", "scipy"):
     from scipy.spatial import Delaunay, KDTree, QhullError

@@ -1,4 +1,4 @@
-"""The ``dualmatch`` command."""
+"""The arguments, and the run over the files that they name."""
 
 from __future__ import annotations
 
@@ -13,14 +13,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from . import __version__
-from ._io import read
-from ._many import check_options, outcome, running
-from ._problem import Side
-from ._progress import ProgressLine
-from ._report import Log, as_json, as_text
-from ._result import Result
-from ._solve import METHODS, solve
+from .. import __version__
+from .._io import read
+from .._many import check_options, outcome, running
+from .._problem import Side
+from .._progress import ProgressLine
+from .._result import Result
+from .._solve import METHODS, solve
+from .report import Log, as_json, as_text
 
 _FOUND, _NOT_FOUND, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 0, 1, 2, 130, 141
 _USER_ERRORS = (ValueError, OSError, MemoryError, ModuleNotFoundError)
@@ -130,13 +130,13 @@ def _check_arguments(arguments: argparse.Namespace) -> None:
         if path.exists() and any(os.path.exists(f) and path.samefile(f) for f in arguments.files):
             raise ValueError(f"{option} {path} would overwrite an input file")
     if arguments.plot:
-        from . import plot
+        from .. import plot
 
         plot._check_format(arguments.plot)
 
 
 def _plot(jobs: list[_Job], path: Path) -> None:
-    from . import plot
+    from .. import plot
 
     if jobs and jobs[0].sides:
         results = {job.name: job.result for job in jobs if job.result}

@@ -1,0 +1,1 @@
+"""The ways to build a problem, one module for each kind of input."""

@@ -1,0 +1,5 @@
+"""The ``dualmatch`` command."""
+
+from .command import main
+
+__all__ = ["main"]
