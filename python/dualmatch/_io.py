@@ -10,7 +10,8 @@ from typing import IO, Any
 from . import _core
 from ._convert import Floats, Indices
 from ._files import FilePath, compressing, read_pieces, replacing
-from ._problem import Problem, Side
+from ._problem import Problem
+from ._side import Side
 
 
 def read(source: FilePath | IO[bytes] | IO[str]) -> Problem:

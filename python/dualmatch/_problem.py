@@ -2,36 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
-from typing import Any, Literal, NamedTuple, NoReturn
+from collections.abc import Callable
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._convert import (
-    Floats,
-    Indices,
-    as_cost_of_each,
-    as_floats,
-    as_indices,
-    as_integer,
-    as_matching,
-    as_number,
-)
+from ._builders.affinity import from_affinity
+from ._builders.arrays import from_arrays
+from ._builders.matrices import from_matrices
+from ._convert import Floats, as_matching
+from ._side import UNKNOWN, Side
 
 _PICKLE_VERSION = 1
-
-
-class Side(NamedTuple):
-    """What is known of the nodes, or of the labels, beside their costs."""
-
-    positions: Floats | None = None  # (n, 2) or (n, 3)
-    neighbors: Indices | None = None  # (k, 2)
-    names: tuple[Hashable, ...] | None = None
-
-
-_UNKNOWN = Side()
 
 
 class Problem:
@@ -78,21 +62,9 @@ class Problem:
         unused: ArrayLike = 0.0,
         offset: float = 0.0,
     ) -> None:
-        n_nodes = as_integer("n_nodes", n_nodes, 0, _core.MAX_NODES)
-        n_labels = as_integer("n_labels", n_labels, 0, _core.MAX_NODES)
-        allowed = as_indices("assignments", assignments, ("A", 2))
-        core = _core.Problem(
-            n_nodes,
-            n_labels,
-            allowed,
-            np.zeros(0) if unary is None else as_floats("unary", unary, (len(allowed),)),
-            *_as_terms("pairs", pairs, "pairwise", pairwise, ("E", 2)),
-            *_as_terms("triples", triples, "ternary", ternary, ("T", 3)),
-            as_cost_of_each("unassigned", unassigned, n_nodes),
-            as_cost_of_each("unused", unused, n_labels),
-            as_number("offset", offset),
-        )
-        self._hold(core, _UNKNOWN, _UNKNOWN)
+        terms = (unary, pairs, pairwise, triples, ternary)
+        core = from_arrays(n_nodes, n_labels, assignments, *terms, unassigned, unused, offset)
+        self._hold(core, UNKNOWN, UNKNOWN)
 
     @classmethod
     def from_matrices(
@@ -119,9 +91,7 @@ class Problem:
             unused: The cost of a label without a node. With neither given, the smaller side is
                 matched completely; with one, the other is 0.
         """
-        from ._builders.matrices import from_matrices
-
-        return from_matrices(A, B, linear, maximize, unassigned, unused)
+        return Problem._wrap(*from_matrices(A, B, linear, maximize, unassigned, unused))
 
     @classmethod
     def from_affinity(
@@ -144,9 +114,7 @@ class Problem:
             unused: The cost of a label without a node. With neither given, the smaller side is
                 matched completely; with one, the other is 0.
         """
-        from ._builders.affinity import from_affinity
-
-        return from_affinity(K, n_nodes, n_labels, unassigned, unused)
+        return Problem._wrap(*from_affinity(K, n_nodes, n_labels, unassigned, unused))
 
     @classmethod
     def from_points(
@@ -185,9 +153,9 @@ class Problem:
                 are allowed up to 250,000 of them, and past that k is 10.
             threshold: The cost of each match. About 0.5 leaves out points that fit poorly.
         """
-        from ._builders.points import from_points
+        from ._builders.points import from_points  # needs scipy
 
-        return from_points(
+        parts = from_points(
             P,
             Q,
             descriptors,
@@ -198,6 +166,7 @@ class Problem:
             candidates,
             threshold,
         )
+        return Problem._wrap(*parts)
 
     @classmethod
     def from_graphs(
@@ -226,12 +195,12 @@ class Problem:
             unused: The same for H. With neither given, the smaller graph is matched completely;
                 with one, the other is 0.
         """
-        from ._builders.graphs import from_graphs
+        from ._builders.graphs import from_graphs  # needs networkx
 
-        return from_graphs(G, H, node_cost, edge_cost, weight, unassigned, unused)
+        return Problem._wrap(*from_graphs(G, H, node_cost, edge_cost, weight, unassigned, unused))
 
     @classmethod
-    def _wrap(cls, core: Any, nodes: Side = _UNKNOWN, labels: Side = _UNKNOWN) -> Problem:
+    def _wrap(cls, core: Any, nodes: Side = UNKNOWN, labels: Side = UNKNOWN) -> Problem:
         """A problem around an object of the extension. It takes over the sides' arrays."""
         problem = cls.__new__(cls)
         problem._hold(core, nodes, labels)
@@ -315,16 +284,3 @@ class Problem:
             )
         core = getattr(_core, state["form"])(**state["arguments"])
         self._hold(core, Side(**state["nodes"]), Side(**state["labels"]))
-
-
-def _as_terms(
-    name: str,
-    ends: ArrayLike | None,
-    cost_name: str,
-    costs: ArrayLike | None,
-    shape: tuple[str, int],
-) -> tuple[Indices, Floats]:
-    if (ends is None) != (costs is None):
-        raise ValueError(f"{name} and {cost_name} must be given together")
-    indices = as_indices(name, () if ends is None else ends, shape)
-    return indices, as_floats(cost_name, () if costs is None else costs, (len(indices),))

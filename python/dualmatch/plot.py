@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._convert import Floats, as_edge_list, as_matching, as_points, refuse_where
 from ._optional import optional_import
-from ._problem import Side
 from ._result import HISTORY, Result
+from ._side import Side
 
 with optional_import("Plotting", "matplotlib", "plot"):
     from matplotlib import colormaps

@@ -17,12 +17,13 @@ from .._convert import (
     as_real_array,
     check_shape,
 )
-from .._problem import Problem
+from .._side import Parts
+from .arrays import from_arrays
 
 
 def from_affinity(
     K: Any, n_nodes: int, n_labels: int, unassigned: ArrayLike | None, unused: ArrayLike | None
-) -> Problem:
+) -> Parts:
     n_nodes = as_integer("n_nodes", n_nodes, 0, _core.MAX_NODES)
     n_labels = as_integer("n_labels", n_labels, 0, _core.MAX_NODES)
     pairs, scores = _entries(K, n_nodes * n_labels)
@@ -35,9 +36,8 @@ def from_affinity(
         )
     unassigned, unused = as_left_out_costs(n_nodes, n_labels, unassigned, unused)
     assignments = all_assignments(n_labels, n_nodes)[:, ::-1]  # vec stacks the columns of X
-    return Problem(
-        n_nodes, n_labels, assignments, None, pairs, -scores, unassigned=unassigned, unused=unused
-    )
+    terms = (None, pairs, -scores, None, None)
+    return Parts(from_arrays(n_nodes, n_labels, assignments, *terms, unassigned, unused))
 
 
 def _entries(K: Any, size: int) -> tuple[NDArray[Any], Floats]:

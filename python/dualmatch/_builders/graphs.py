@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._convert import Floats, all_assignments, as_left_out_costs, as_number, require_room
 from .._optional import optional_import
-from .._problem import Problem, Side
+from .._side import Parts, Side
+from .arrays import from_arrays
 from .matrices import SparseMatrix
 
 with optional_import("from_graphs", "networkx", "networkx"):
@@ -37,7 +38,7 @@ def from_graphs(
     weight: str | None,
     unassigned: ArrayLike | None,
     unused: ArrayLike | None,
-) -> Problem:
+) -> Parts:
     g, h = _index("G", G), _index("H", H)
     directed = G.is_directed()
     if H.is_directed() != directed:
@@ -49,6 +50,7 @@ def from_graphs(
     unary = None
     if node_cost is not None:
         unary = _tabulate("node_cost", node_cost, g.nodes, h.nodes).ravel()
+    core: _core.Problem | _core.MatrixProblem
     if edge_cost is None:
         A = _adjacency(g, -_weights("G", g, weight), directed, share=0.5)  # an edge counts once
         B = _adjacency(h, _weights("H", h, weight), directed, share=1.0)
@@ -58,8 +60,8 @@ def from_graphs(
         require_room(len(g.edges) * len(h.edges) * (1 if directed else 2), what, "use `weight`")
         costs = _tabulate("edge_cost", edge_cost, g.edges, h.edges)
         terms = _edge_terms(g, h, costs, directed)
-        core = Problem(n, m, all_assignments(n, m), unary, *terms, None, None, *left_out)._core
-    return Problem._wrap(core, Side(names=tuple(g.nodes)), Side(names=tuple(h.nodes)))
+        core = from_arrays(n, m, all_assignments(n, m), unary, *terms, None, None, *left_out)
+    return Parts(core, Side(names=tuple(g.nodes)), Side(names=tuple(h.nodes)))
 
 
 def _index(name: str, graph: Any) -> _Graph:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._convert import Floats, Indices, as_floats, as_indices, as_left_out_costs, refuse_where
-from .._problem import Problem
+from .._side import Parts
 
 SparseMatrix = tuple[int, Indices, Indices, Floats]  # size, rows, columns, values
 _Matrix = Floats | SparseMatrix
@@ -22,12 +22,12 @@ def from_matrices(
     maximize: bool,
     unassigned: ArrayLike | None,
     unused: ArrayLike | None,
-) -> Problem:
+) -> Parts:
     n_nodes, a = _as_matrix("A", A)
     n_labels, b = _as_matrix("B", B)
     costs = np.zeros(0) if linear is None else _as_linear(linear, (n_nodes, n_labels), maximize)
     left_out = as_left_out_costs(n_nodes, n_labels, unassigned, unused)
-    return Problem._wrap(_core.MatrixProblem(_negated(a) if maximize else a, b, costs, *left_out))
+    return Parts(_core.MatrixProblem(_negated(a) if maximize else a, b, costs, *left_out))
 
 
 def _as_matrix(name: str, matrix: Any) -> tuple[int, _Matrix]:

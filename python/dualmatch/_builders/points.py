@@ -30,7 +30,8 @@ from .._convert import (
     refuse_where,
     require_room,
 )
-from .._problem import Problem, Side
+from .._side import Parts, Side
+from .arrays import from_arrays
 from .neighbors import (
     Relation,
     Rows,
@@ -112,7 +113,7 @@ def from_points(
     edges: str | int,
     candidates: ArrayLike | None,
     threshold: float,
-) -> Problem:
+) -> Parts:
     P, Q = _as_point_sets(P, Q)
     if not isinstance(invariance, str) or invariance not in _INVARIANCES:
         names = ", ".join(_INVARIANCES)
@@ -129,10 +130,8 @@ def from_points(
         unary -= descriptor_weight * _likeness(*features, assignments)
     node_edges, label_edges = _edges(P, edges), _edges(Q, edges)
     terms = _terms(P, Q, node_edges, _searched(Q, label_edges), assignments, model)
-    core = Problem(len(P), len(Q), assignments, unary, *terms)._core
-    return Problem._wrap(
-        core, Side(P, node_edges.astype(np.int32)), Side(Q, label_edges.astype(np.int32))
-    )
+    core = from_arrays(len(P), len(Q), assignments, unary, *terms)
+    return Parts(core, Side(P, node_edges.astype(np.int32)), Side(Q, label_edges.astype(np.int32)))
 
 
 def _as_point_sets(P: ArrayLike, Q: ArrayLike) -> tuple[Floats, Floats]:

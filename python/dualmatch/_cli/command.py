@@ -16,9 +16,9 @@ from typing import Any
 from .. import __version__
 from .._io import read
 from .._many import check_options, outcome, running
-from .._problem import Side
 from .._progress import ProgressLine
 from .._result import Result
+from .._side import Side
 from .._solve import METHODS, solve
 from .report import Log, as_json, as_text
 
