@@ -19,7 +19,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's l
 
 UNDER_CAPS = """
 import resource, sys
-resource.setrlimit(resource.RLIMIT_AS, (700_000_000,) * 2)
+resource.setrlimit(getattr(resource, sys.argv[2]), (700_000_000,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (10,) * 2)
 import dualmatch as dm
 try:
@@ -29,9 +29,9 @@ except ValueError as error:
 """
 
 
-def refusal_under_caps(code):
+def refusal_under_caps(code, limit="RLIMIT_AS"):
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}  # each thread takes address space
-    command = [sys.executable, "-c", UNDER_CAPS, code]
+    command = [sys.executable, "-c", UNDER_CAPS, code, limit]
     return subprocess.check_output(command, env=environment, text=True)
 
 
@@ -135,3 +135,8 @@ def test_ctrl_c_passes_through_the_unpacking():
 
     with pytest.raises(KeyboardInterrupt):
         dm.read(Interrupted(gzip.compress(b"p 1 1 1 0\na 0 0 0 1\n")))
+
+
+def test_a_limit_on_the_data_segment_counts():
+    code = "import io; dm.read(io.StringIO('p 1 1 1 20000000'))"
+    assert "of memory, and 0.6 GB can be used here" in refusal_under_caps(code, "RLIMIT_DATA")

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 
 #include "dualmatch/types.hpp"
+#include "support/control_groups.hpp"
 #include "support/quote.hpp"
 
 #ifdef _WIN32
@@ -34,15 +34,17 @@ double memory_limit() {
 #else
   const auto pages = static_cast<double>(sysconf(_SC_PHYS_PAGES));
   double limit = pages > 0 ? pages * static_cast<double>(sysconf(_SC_PAGESIZE)) : kInfinity;
-  rlimit address_space{};
-  if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY) {
-    limit = std::min(limit, static_cast<double>(address_space.rlim_cur));
-  }
-  for (const char* path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    double container = 0.0;
-    if (std::ifstream(path) >> container) limit = std::min(limit, container);
-  }
+  const auto keep_within = [&limit](auto resource) {
+    rlimit set{};
+    if (getrlimit(resource, &set) == 0 && set.rlim_cur != RLIM_INFINITY) {
+      limit = std::min(limit, static_cast<double>(set.rlim_cur));
+    }
+  };
+  keep_within(RLIMIT_AS);
+#ifdef __linux__
+  keep_within(RLIMIT_DATA);  // elsewhere it does not count mapped memory, where large arrays go
+  limit = std::min(limit, control_group_memory_limit());
+#endif
   return limit;
 #endif
 }

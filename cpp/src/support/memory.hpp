@@ -5,8 +5,8 @@
 
 namespace dualmatch {
 
-// The bytes that this process may use: the least of the physical memory, the container's limit and
-// the limit on its address space.
+// The bytes that this process may use: the least of the physical memory, its control groups'
+// limits, and those on its address space and its data.
 double memory_limit();
 
 // Throws a LimitError, "<what> needs about N GB ...; <advice>", where `bytes` would take more than
