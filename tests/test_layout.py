@@ -29,6 +29,7 @@ OWNERS = {
     "limits.hpp": "model",
     "problem.hpp": "model",
     "matrix_problem.hpp": "model",
+    "diagnosis.hpp": "model",
     "io.hpp": "io",
     "detail/table.hpp": "kernels",
     "options.hpp": "run",

@@ -42,6 +42,10 @@ def test_a_dask_cluster_does_the_same(tmp_path):
         Client(cluster) as client,
     ):
         check_batch(client.get_executor(), tmp_path)
+        path = tmp_path / "rewritten.dd"
+        for cost in range(-40, 0):
+            path.write_text(f"p 1 1 1 0\na 0 0 0 {cost}\n")
+            assert dm.solve_many([path], client.get_executor())[0].cost == cost
         with pytest.raises(TypeError, match=r"pass client\.get_executor\(\)"):
             dm.solve_many([], client)
 

@@ -105,6 +105,30 @@ def test_calls_repeat_unless_chance_is_asked_for():
     assert n_outcomes(rng=np.random.RandomState(0)) > 1
 
 
+@pytest.mark.parametrize(
+    "options", [{"rng": np.random}, {"P0": "randomized"}, {"shuffle_input": 1}]
+)
+def test_numpys_global_seed_repeats_the_calls(options, request):
+    request.addfinalizer(lambda: np.random.set_bit_generator(np.random.MT19937()))  # or scipy warns
+    A, B = matrices(30)
+
+    def two_calls():
+        np.random.seed(1)
+        given = options | {"maxiter": 1}
+        return [dm.quadratic_assignment(A, B, options=given).col_ind.tolist() for _ in range(2)]
+
+    first, second = two_calls()
+    assert first != second
+    assert two_calls() == [first, second]
+
+
+def test_a_generous_maxiter_ends_when_nothing_improves():
+    A, B = matrices(20)
+    result = dm.quadratic_assignment(A, B, options={"maxiter": 1000})
+    assert 30 < result.nit < 200
+    assert result.fun <= dm.quadratic_assignment(A, B).fun
+
+
 def test_options_set_the_effort():
     assert dm.quadratic_assignment(*matrices(20)).nit == 30
     assert dm.quadratic_assignment(*matrices(20), options={"maxiter": 4}).nit == 4

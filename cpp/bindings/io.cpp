@@ -36,8 +36,10 @@ Geometry to_geometry(const py::tuple& side) {
   return {from_table<double>(side[0]), from_table<Index>(side[1])};
 }
 
-py::tuple read_pieces(const py::function& next_piece, const std::string& name) {
+py::tuple read_pieces(const py::function& next_piece, const std::string& name, bool energies) {
   py::bytes piece;
+  std::string warning;
+  const ReadOptions options{energies, [&](const std::string& text) { warning = text; }};
   const auto source = [&] {
     const py::gil_scoped_acquire acquire;
     piece = next_piece();
@@ -45,11 +47,11 @@ py::tuple read_pieces(const py::function& next_piece, const std::string& name) {
   };
   ProblemFile file = [&] {
     const py::gil_scoped_release release;
-    return read(source, name, raise_signals);
+    return read(source, name, raise_signals, options);
   }();
   const auto hand_over = [](auto& problem) { return py::cast(std::move(problem)); };
   return py::make_tuple(std::visit(hand_over, file.problem), from_geometry(file.nodes),
-                        from_geometry(file.labels), to_array(file.states));
+                        from_geometry(file.labels), to_array(file.states), warning);
 }
 
 void write_pieces(const Problem& problem, const py::function& take_piece, const py::tuple& nodes,

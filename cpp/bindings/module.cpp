@@ -5,6 +5,7 @@ PYBIND11_MODULE(_core, module) {
   bind_problem(module);
   bind_solve(module);
   bind_matrix(module);
+  bind_diagnosis(module);
   bind_io(module);
   bind_flow(module);
 }

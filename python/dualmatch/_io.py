@@ -8,13 +8,14 @@ import sys
 from typing import IO, Any
 
 from . import _core
-from ._convert import Floats, Indices
+from ._convert import Floats, Indices, as_flag
 from ._files import FilePath, compressing, read_pieces, replacing
 from ._problem import Problem
 from ._side import Side
+from ._warning import warn
 
 
-def read(source: FilePath | IO[bytes] | IO[str]) -> Problem:
+def read(source: FilePath | IO[bytes] | IO[str], *, energies: bool | None = None) -> Problem:
     """Reads a dd, QAPLIB or UAI file, plain or packed with gzip, bzip2 or xz.
 
     The format, the compression and the encoding are taken from the content. For a UAI file,
@@ -22,6 +23,9 @@ def read(source: FilePath | IO[bytes] | IO[str]) -> Problem:
 
     Args:
         source: A path, "-" for standard input, or an open file, which is left open.
+        energies: Whether a UAI file's tables hold costs, as LPMP and libmpopt write them, and not
+            probabilities. None is False, with a warning where they look like costs. The other
+            formats always hold costs.
 
     Raises:
         ValueError: On a malformed file, or one past the limits of size. The message names the file
@@ -29,13 +33,13 @@ def read(source: FilePath | IO[bytes] | IO[str]) -> Problem:
         OSError: Where the file cannot be opened or read.
     """
     if source == "-" or source is sys.stdin:
-        return _read_stream(getattr(sys.stdin, "buffer", sys.stdin))
+        return _read_stream(getattr(sys.stdin, "buffer", sys.stdin), energies)
     if isinstance(source, str | bytes | os.PathLike):
         with open(source, "rb") as file:
-            return _read_stream(file)
+            return _read_stream(file, energies)
     if not hasattr(source, "read"):
         raise TypeError(f"source must be a path or an open file, not {type(source).__name__}")
-    return _read_stream(source)
+    return _read_stream(source, energies)
 
 
 def write(problem: Problem, target: FilePath | IO[bytes] | IO[str]) -> None:
@@ -66,10 +70,14 @@ def write(problem: Problem, target: FilePath | IO[bytes] | IO[str]) -> None:
         raise TypeError(f"target must be a path or an open file, not {type(target).__name__}")
 
 
-def _read_stream(stream: IO[Any]) -> Problem:
+def _read_stream(stream: IO[Any], energies: bool | None) -> Problem:
     name = _name_of(stream)
     pieces = read_pieces(stream, name)
-    core, nodes, labels, states = _core.read(lambda: next(pieces, b""), name)
+    core, nodes, labels, states, doubt = _core.read(
+        lambda: next(pieces, b""), name, as_flag("energies", energies)
+    )
+    if doubt and energies is None:
+        warn(doubt)
     names = tuple(states.tolist()) or None
     return Problem._wrap(core, Side(*nodes), Side(*labels, names=names))
 

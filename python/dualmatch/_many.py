@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from . import _core
+from ._files import FilePath
 from ._io import read
 from ._problem import Problem
 from ._result import Result
@@ -22,8 +23,10 @@ _SECONDS_BETWEEN_POLLS = 0.05
 
 
 def solve_many(
-    problems: Iterable[Problem | str | os.PathLike[str]],
+    problems: Iterable[Problem | FilePath],
     executor: Executor | None = None,
+    *,
+    energies: bool | None = None,
     **options: Any,
 ) -> list[Result | Exception]:
     """Solves each problem, and returns the results in order.
@@ -35,12 +38,13 @@ def solve_many(
         problems: Problems, or paths, which the workers read.
         executor: Any `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``. It
             is left running. By default, threads fill the available cores.
+        energies: As for `read`, for the paths.
         **options: Those of `solve`. The time limit applies to each problem by itself.
     """
-    if isinstance(problems, (Problem, str, os.PathLike)):
+    if isinstance(problems, (Problem, str, bytes, os.PathLike)):
         raise TypeError("problems must be a list of problems or paths; for just one, use solve")
     check_options(options)
-    tasks = [partial(_read_and_solve, problem, options) for problem in problems]
+    tasks = [partial(_read_and_solve, problem, energies, options) for problem in problems]
     with running(tasks, executor, options.get("threads", 1)) as futures:
         return [outcome(future) for future in futures]
 
@@ -66,7 +70,7 @@ def running(
     stop = _core.StopFlag() if isinstance(pool, ThreadPoolExecutor) else None
     futures: list[Future[Result]] = []
     try:
-        futures.extend(pool.submit(_run, task, stop) for task in tasks)
+        futures.extend(pool.submit(_run, task, stop, os.urandom(16).hex()) for task in tasks)
         yield futures
     finally:
         for future in futures:
@@ -87,7 +91,8 @@ def outcome(future: Future[Result]) -> Result | Exception:
         return error
 
 
-def _run(task: Task, stop: _core.StopFlag | None) -> Result:
+def _run(task: Task, stop: _core.StopFlag | None, nonce: str) -> Result:
+    """Dask answers a call that it has seen with its earlier result, so `nonce` makes each new."""
     token = stop_flag.set(stop)
     try:
         return task()
@@ -95,8 +100,12 @@ def _run(task: Task, stop: _core.StopFlag | None) -> Result:
         stop_flag.reset(token)
 
 
-def _read_and_solve(source: Problem | str | os.PathLike[str], options: dict[str, Any]) -> Result:
-    return solve(read(source) if isinstance(source, (str, os.PathLike)) else source, **options)
+def _read_and_solve(
+    source: Problem | FilePath, energies: bool | None, options: dict[str, Any]
+) -> Result:
+    if isinstance(source, (str, bytes, os.PathLike)):
+        source = read(source, energies=energies)
+    return solve(source, **options)
 
 
 def _count_cores() -> int:

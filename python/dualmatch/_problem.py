@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, NoReturn
 
 import numpy as np
@@ -12,7 +12,8 @@ from . import _core
 from ._builders.affinity import from_affinity
 from ._builders.arrays import from_arrays
 from ._builders.matrices import from_matrices
-from ._convert import Floats, as_matching
+from ._convert import Floats
+from ._matchings import Names
 from ._side import UNKNOWN, Side
 
 _PICKLE_VERSION = 1
@@ -43,10 +44,11 @@ class Problem:
     """
 
     __module__ = "dualmatch"  # pickles name the public path
-    __slots__ = ("__weakref__", "_core", "_labels", "_nodes")
+    __slots__ = ("__weakref__", "_core", "_labels", "_names", "_nodes")
     _core: Any  # a class of the extension: explicit terms, or factored matrices
     _nodes: Side
     _labels: Side
+    _names: Names
 
     def __init__(
         self,
@@ -82,9 +84,11 @@ class Problem:
         The problem stays in this factored form, and takes the memory of its matrices.
 
         Args:
-            A: (n_nodes, n_nodes), dense or scipy.sparse, symmetric or not.
+            A: (n_nodes, n_nodes), dense or scipy.sparse, symmetric or not. A DataFrame's columns
+                are paired with its rows by name.
             B: (n_labels, n_labels), likewise.
-            linear: (n_nodes, n_labels) costs; inf forbids.
+            linear: (n_nodes, n_labels) costs; inf forbids. An entry that a sparse one does not
+                store is 0, not forbidden.
             maximize: Whether the sum is a score instead, as in graph alignment. A matching's cost
                 is then minus its score, and ``-inf`` in `linear` forbids.
             unassigned: The cost of a node without a label.
@@ -136,9 +140,10 @@ class Problem:
         No setting depends on the unit of length. Needs scipy.
 
         Args:
-            P: (n, 2) or (n, 3) coordinates.
-            Q: (m, 2) or (m, 3) coordinates.
-            descriptors: An (n, D) and an (m, D) array, compared by Euclidean distance.
+            P: (n, 2) or (n, 3) coordinates; also (n,) for points on a line, or OpenCV's (n, 1, 2).
+            Q: m points, with as many coordinates.
+            descriptors: An (n, D) and an (m, D) array, or (n,) and (m,), compared by Euclidean
+                distance.
             descriptor_weight: What a match of equal descriptors earns.
             invariance: How Q may differ from P, besides noise. "translation" compares edges as
                 vectors. "rigid" compares their lengths, and so allows rotation and reflection.
@@ -176,7 +181,7 @@ class Problem:
         *,
         node_cost: Callable[[Any, Any], float] | None = None,
         edge_cost: Callable[[Any, Any], float] | None = None,
-        weight: str | None = None,
+        weight: str | Callable[..., float | None] | None = None,
         unassigned: ArrayLike | None = None,
         unused: ArrayLike | None = None,
     ) -> Problem:
@@ -188,10 +193,13 @@ class Problem:
             G: A graph, directed or not. Self-loops count.
             H: A graph of the same kind.
             node_cost: The cost of matching two nodes, from their attribute dicts; inf forbids.
-            edge_cost: The cost of an edge that lands on an edge, from their attribute dicts.
-            weight: Instead of `edge_cost`, an edge attribute (1 where it is missing): the cost is
-                minus the product of the two weights.
-            unassigned: The cost of an unmatched node of G, a scalar or one for each, in G's order.
+                It is no predicate: True would cost 1.
+            edge_cost: The cost of an edge that lands on an edge, from their attribute dicts. Only
+                a negative one draws edges onto edges, so subtract a reward from a difference.
+            weight: Instead of `edge_cost`, an edge attribute (1 where it is missing), or a function
+                of (u, v, attributes): the cost is minus the product of the two weights.
+            unassigned: The cost of an unmatched node of G, a scalar or one for each, in G's order;
+                a pandas Series goes by name.
             unused: The same for H. With neither given, the smaller graph is matched completely;
                 with one, the other is 0.
         """
@@ -213,6 +221,8 @@ class Problem:
         object.__setattr__(self, "_core", core)
         object.__setattr__(self, "_nodes", nodes)
         object.__setattr__(self, "_labels", labels)
+        names = Names(core.n_nodes, core.n_labels, nodes.names, labels.names)
+        object.__setattr__(self, "_names", names)
 
     def _explicit(self) -> _core.Problem:
         """The problem as a list of terms; a factored one is expanded, where that fits."""
@@ -237,14 +247,14 @@ class Problem:
         nodes, labels = self._nodes.positions, self._labels.positions
         return None if nodes is None or labels is None else (nodes, labels)
 
-    def evaluate(self, assignment: ArrayLike | None) -> float:
-        """The cost of a matching, given as a label or -1 for each node.
+    def evaluate(self, assignment: ArrayLike | Mapping[Any, Any] | None) -> float:
+        """The cost of a matching, given like `Result.assignment` or `Result.mapping`.
 
         It is inf where the matching breaks a rule, and for None, a result's lack of a matching.
         """
         if assignment is None:
             return np.inf
-        return float(self._core.evaluate(as_matching("assignment", assignment, self.n_nodes)))
+        return float(self._core.evaluate(self._names.matching("assignment", assignment)))
 
     def to_dict(self) -> dict[str, Any]:
         """New arrays, by argument name, from which ``Problem(**arrays)`` builds an equal problem.

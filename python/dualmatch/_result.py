@@ -42,6 +42,7 @@ class Result:
         iterations: The number of iterations run.
         seconds: The time taken, set-up included.
         history: A structured array with the iteration, seconds, cost and bound of each iteration.
+        reason: Under "infeasible", why no matching keeps every rule; otherwise None.
     """
 
     __module__ = "dualmatch"
@@ -56,6 +57,7 @@ class Result:
     history: NDArray[np.void] = field(repr=False)
     _node_names: Sequence[Hashable] | None = field(default=None, repr=False)
     _label_names: Sequence[Hashable] | None = field(default=None, repr=False)
+    reason: str | None = None  # older pickles have none, and get this default
 
     @property
     def mapping(self) -> dict[Hashable, Hashable] | None:

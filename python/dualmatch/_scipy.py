@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import operator
-import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._convert import Indices, as_floats, as_indices, as_number, as_real_array
+from ._convert import Indices, as_flag, as_floats, as_indices, as_number, as_real_array
+from ._frames import square
 from ._problem import Problem
+from ._result import Progress
 from ._solve import solve
+from ._warning import warn
 
 _COMMON_OPTIONS = {"maximize", "partial_match", "rng", "time_limit", "threads"}
 _OPTIONS = {
@@ -37,13 +39,15 @@ def quadratic_assignment(
 
             - maximize: Whether to maximise instead.
             - partial_match: (k, 2) pairs of a node of A and one of B that must hold, in any order.
-            - rng: A seed or a numpy generator.
+            - rng: A seed, a numpy generator, or ``np.random``.
             - time_limit: Search for up to so many seconds, instead of a few iterations.
             - threads: The most threads to use.
             - maxiter ("faq"): The most iterations; by default 30, and fewer for large matrices.
+              Without `time_limit`, that default number of them without a gain ends the run too.
             - P0 ("faq"): "barycenter", "randomized", or a doubly stochastic matrix on the nodes
               that are not in `partial_match`, whose nearest permutation is the start.
-            - shuffle_input ("faq"): Like "randomized", it gives each call without `rng` a new seed.
+            - shuffle_input ("faq"): Like "randomized", it takes the seed from ``np.random`` where
+              there is no `rng`.
             - tol ("faq"): Checked, and otherwise without effect.
             - partial_guess ("2opt"): (k, 2) pairs to start from.
 
@@ -55,21 +59,24 @@ def quadratic_assignment(
     given = _known_options(method, options)
     A, B = _as_matrices(A, B)
     size = A.shape[0]
-    problem = Problem.from_matrices(A, B, maximize=bool(given.get("maximize")))
+    maximize = as_flag("maximize", given.get("maximize"))
+    problem = Problem.from_matrices(A, B, maximize=maximize)
     fixed = _as_pairs("partial_match", "seeds", given.get("partial_match"), size)
     if not as_number("tol", given.get("tol", 1.0)) > 0:
         raise ValueError("'tol' must be a positive float")
+    n_free = size - len(fixed)
     result = solve(
         problem,
         time_limit=given.get("time_limit"),
-        max_iterations=_iteration_limit(given, size - len(fixed)),
+        max_iterations=_iteration_limit(given, n_free),
         gap=0.0,
         start=_start(given, fixed, size),
         fixed=fixed,
+        callback=None if "time_limit" in given else _until_stale(_usual_iterations(n_free)),
         seed=_seed(given),
         threads=given.get("threads", 1),
     )
-    sign = -1.0 if given.get("maximize") else 1.0
+    sign = -1.0 if maximize else 1.0
     fun = np.float64(sign * result.cost + 0.0)
     is_integer = A.dtype.kind in "biu" and B.dtype.kind in "biu" and abs(fun) < 2**53
     return _scipy_class("OptimizeResult", _Fields)(
@@ -107,13 +114,15 @@ def _known_options(method: str, options: Mapping[str, Any] | None) -> dict[str, 
     given = dict(options or {})
     if unknown := [str(name) for name in given if name not in known]:
         category = _scipy_class("OptimizeWarning", UserWarning)
-        warnings.warn(f"Unknown solver options: {', '.join(unknown)}", category, stacklevel=3)
+        warn(f"Unknown solver options: {', '.join(unknown)}", category)
     return {name: value for name, value in given.items() if name in known and value is not None}
 
 
 def _as_matrices(A: Any, B: Any) -> tuple[Any, Any]:
     A, B = (
-        matrix if hasattr(matrix, "tocoo") else np.atleast_2d(as_real_array(name, matrix))
+        matrix
+        if hasattr(matrix, "tocoo")
+        else np.atleast_2d(as_real_array(name, square(name, matrix)))
         for name, matrix in [("A", A), ("B", B)]
     )
     if A.ndim != 2 or B.ndim != 2:
@@ -150,18 +159,36 @@ def _iteration_limit(given: dict[str, Any], n_free: int) -> int | None:
         if operator.index(given["maxiter"]) <= 0:
             raise ValueError("'maxiter' must be a positive integer")
         return operator.index(given["maxiter"])
-    if "time_limit" in given:
-        return None
+    return None if "time_limit" in given else _usual_iterations(n_free)
+
+
+def _usual_iterations(n_free: int) -> int:
     return min(30, 8 + 2400 // max(n_free, 1))  # an iteration on a large problem does more
 
 
+def _until_stale(patience: int) -> Callable[[Progress], bool]:
+    """A callback that stops after so many iterations without a better matching.
+
+    scipy stops by `tol` long before a generous `maxiter`, and its callers count on that.
+    """
+    best, found_at = np.inf, 0
+
+    def is_stale(now: Progress) -> bool:
+        nonlocal best, found_at
+        if now.cost < best:
+            best, found_at = now.cost, now.iteration
+        return now.iteration - found_at >= patience
+
+    return is_stale
+
+
 def _seed(given: dict[str, Any]) -> int:
-    rng = given.get("rng")
-    if isinstance(rng, np.random.RandomState):
-        return int(rng.randint(2**63, dtype=np.int64))
     is_randomized = isinstance(given.get("P0"), str) and given["P0"] == "randomized"
-    if rng is None and not is_randomized and not given.get("shuffle_input"):
+    if "rng" not in given and not is_randomized and not given.get("shuffle_input"):
         return 0
+    rng = given.get("rng", np.random)  # as in scipy, so that np.random.seed repeats the call
+    if rng is np.random or isinstance(rng, np.random.RandomState):
+        return int(rng.randint(2**63, dtype=np.int64))
     return int(np.random.default_rng(rng).integers(2**63))
 
 

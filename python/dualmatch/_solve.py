@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
+import os
 import threading
-from collections.abc import Callable, Hashable, Mapping, Set
+from collections.abc import Callable, Mapping, Set
 from contextvars import ContextVar
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._convert import Indices, as_indices, as_integer, as_matching, as_number
+from ._convert import Indices, as_flag, as_integer, as_number
 from ._problem import Problem
 from ._progress import ProgressLine
 from ._result import HISTORY, Progress, Result
@@ -35,13 +37,13 @@ def solve(
     fixed: ArrayLike | Set[tuple[int, int]] | Mapping[Any, Any] | None = None,
     callback: Callable[[Progress], object] | None = None,
     progress: bool = False,
-    seed: int = 0,
+    seed: int | None = 0,
     threads: int = 1,
 ) -> Result:
     """Finds a matching of least cost, and a lower bound on that cost.
 
-    The same problem, options and seed give the same result unless the clock ends the run. A solve
-    releases the GIL, and many threads may solve one problem at once.
+    The same problem, options and seed give the same result on the same instruction set, unless the
+    clock ends the run. A solve releases the GIL, and many threads may solve one problem at once.
 
     Args:
         problem: What to solve.
@@ -49,13 +51,15 @@ def solve(
         time_limit: In seconds, set-up included; None for no limit.
         max_iterations: None means 1000 for the paper's methods, and no limit for "auto".
         gap: The run stops as "optimal" when `Result.gap` is at most this.
-        tighten: Whether to add triplet factors when the bound stalls.
+        tighten: Whether the paper's methods add triplet factors when the bound stalls. It does
+            nothing under "auto".
         start: A matching to start from, like `Result.assignment` or `Result.mapping`. The result
             is never worse.
-        fixed: (k, 2) (node, label) pairs that must hold, or a dict like `Result.mapping`.
+        fixed: Pairs that must hold: (k, 2) positions of a node and a label, or a dict of names like
+            `Result.mapping`.
         callback: Gets a `Progress` at each iteration; a true return value stops the run.
         progress: Whether to show a live line on stderr.
-        seed: Seeds the randomised searches.
+        seed: Seeds the randomised searches; None for a new seed at each call.
         threads: The most threads to use.
 
     Raises:
@@ -69,15 +73,19 @@ def solve(
         raise TypeError(f"callback is {callback!r}; it must be callable")
     if max_iterations is not None:
         max_iterations = as_integer("max_iterations", max_iterations, 0, 2**63 - 1)
-    line = ProgressLine() if progress else None
+    if seed is None:
+        seed = int.from_bytes(os.urandom(8), "little")
+    names = problem._names
+    pairs = np.zeros((0, 2), np.int32) if fixed is None else names.pairs("fixed", fixed)
+    line = ProgressLine() if as_flag("progress", progress) else None
     options = {
         "method": method,
         "time_limit": math.inf if time_limit is None else as_number("time_limit", time_limit),
         "max_iterations": max_iterations,
         "gap": as_number("gap", gap),
-        "tighten": bool(tighten),
-        "start": None if start is None else _as_start(problem, start),
-        "fixed": None if fixed is None else _as_assignments(problem, "fixed", fixed),
+        "tighten": as_flag("tighten", tighten),
+        "start": None if start is None else names.matching("start", start),
+        "fixed": pairs,
         "callback": _listener(callback, line),
         "seed": as_integer("seed", seed, 0, 2**64 - 1),
         "threads": as_integer("threads", threads, 1, _core.MAX_THREADS),
@@ -89,6 +97,8 @@ def solve(
         fields = _core.solve(problem._core, options)
         history = np.frombuffer(fields[-1], HISTORY)
         result = Result(*fields[:-1], history, problem._nodes.names, problem._labels.names)
+        if result.status == "infeasible":
+            result = replace(result, reason=_why_infeasible(problem, pairs))
         return result
     finally:
         if line is not None:
@@ -111,36 +121,15 @@ def _listener(
     return listen
 
 
-def _as_start(problem: Problem, start: ArrayLike | Mapping[Any, Any]) -> Indices:
-    if not isinstance(start, Mapping):
-        return as_matching("start", start, problem.n_nodes)
-    nodes, labels = _as_assignments(problem, "start", start).T
-    matching = np.full(problem.n_nodes, -1, np.int32)
-    matching[nodes] = labels
-    return matching
-
-
-def _as_assignments(problem: Problem, name: str, given: Any) -> Indices:
-    if isinstance(given, Mapping):
-        given = _look_up(problem, name, given)
-    return as_indices(name, list(given) if isinstance(given, Set) else given, ("k", 2))
-
-
-def _look_up(problem: Problem, name: str, mapping: Mapping[Any, Any]) -> list[tuple[int, int]]:
-    """The (node, label) of each entry of a dict like `Result.mapping`."""
-    label_names = problem._labels.names or range(problem.n_labels)
-    nodes = {key: node for node, key in enumerate(problem._nodes.names or range(problem.n_nodes))}
-    labels = {key: label for label, key in enumerate(label_names)}
-    own: dict[tuple[int, Hashable], int] = {}
-    if len(labels) < problem.n_labels:  # each variable of a graphical model has its own "state 0"
-        allowed = problem.to_dict()["assignments"].tolist()
-        own, labels = {(node, label_names[label]): label for node, label in allowed}, {}
-    pairs = []
-    for key, value in mapping.items():
-        if key not in nodes:
-            raise ValueError(f"{name}: the problem has no node {key!r}")
-        label = labels.get(value, own.get((nodes[key], value)))
-        if label is None:
-            raise ValueError(f"{name}: the problem has no label {value!r} for node {key!r}")
-        pairs.append((nodes[key], label))
-    return pairs
+def _why_infeasible(problem: Problem, fixed: Indices) -> str:
+    names = problem._names
+    reason = _core.why_infeasible(problem._core, fixed, names.describe_node, names.describe_label)
+    if not reason:
+        kept = " that keeps the fixed pairs" if len(fixed) else ""
+        reason = f"every matching{kept} has a cost of inf, which forbids"
+    if names.are_states:
+        reason += (
+            "; in a UAI file a probability of 0 forbids, so if it holds energies, read it with "
+            "energies=True (--energies)"
+        )
+    return reason

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._convert import Floats, as_edge_list, as_matching, as_points, refuse_where
+from ._convert import Floats, as_edge_list, as_point_sets, check_shape, refuse_where
+from ._frames import aligned
+from ._matchings import Names
 from ._optional import optional_import
 from ._result import HISTORY, Result
 from ._side import Side
@@ -65,35 +67,39 @@ def convergence(
 
 
 def matching(
-    result: Result | ArrayLike,
+    result: Result | ArrayLike | Mapping[Any, Any],
     P: ArrayLike,
     Q: ArrayLike,
     *,
     images: tuple[ArrayLike, ArrayLike] | None = None,
     edges: ArrayLike | None = None,
-    truth: ArrayLike | None = None,
+    truth: ArrayLike | Mapping[Any, Any] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draws two point sets side by side, with a line for each match. Unmatched points are hollow.
 
     Args:
         result: A result, or its `assignment`.
-        P: The nodes' positions, (n_nodes, 2) or (n_nodes, 3); a third coordinate is left out.
+        P: The nodes' positions, as for `Problem.from_points`; a third coordinate is left out.
         Q: The labels' positions.
         images: The two pictures, of which the positions are (column, row) pixels.
         edges: (E, 2) pairs of nodes, drawn on the left and, as matched, on the right.
-        truth: The right label for each node, or -1. Matches are then blue if right and red if
-            wrong; otherwise each has a colour of its own.
+        truth: The right matching, like `Result.assignment` or `Result.mapping`. Matches are then
+            blue if right and red if wrong; otherwise each has a colour of its own.
         ax: Where to draw; a new figure by default.
     """
-    left, right = as_points("P", P)[:, :2], as_points("Q", Q)[:, :2]
+    keys = (result._node_names, result._label_names) if isinstance(result, Result) else (None, None)
+    P, Q = aligned("P", P, 0, keys[0], "the nodes"), aligned("Q", Q, 0, keys[1], "the labels")
+    left, right = (points[:, :2] for points in as_point_sets(P, Q, may_differ=True))
+    names = Names(len(left), len(right), *keys)
     given = result.assignment if isinstance(result, Result) else result
     if given is None:
         raise ValueError("the result has no matching to draw")
-    labels = as_matching("assignment", given, len(left))
+    labels = names.matching("assignment", given)
+    check_shape("assignment", labels.shape, (len(left),))
     refuse_where("assignment", labels, labels >= len(right), f"Q has {len(right)} points")
     nodes = np.flatnonzero(labels >= 0)
-    is_right = labels == (labels if truth is None else as_matching("truth", truth, len(left)))
+    is_right = labels == (labels if truth is None else names.matching("truth", truth))
 
     ax = ax or _new_axes(figsize=(9, 4.5))
     right = right + (_shift_beside(left, right) if images is None else _show_images(ax, images))
@@ -104,6 +110,7 @@ def matching(
     _draw_points(ax, right, labels[nodes], colors)
     if edges is not None:
         ends = as_edge_list("edges", edges, len(left))
+        names.check_nodes("edges", ends)
         matched = labels[ends][(labels[ends] >= 0).all(axis=1)]
         ax.add_collection(LineCollection([*left[ends], *right[matched]], colors=_INK, linewidths=1))
     ax.set_aspect("equal")

@@ -142,7 +142,8 @@ class GraphMatching(torch.nn.Module):
             if isinstance(result, Exception):
                 raise result
             if result.assignment is None:
-                raise ValueError(f"member {position} of the batch has no matching: {result.status}")
+                cause = result.status + (f"; {result.reason}" if result.reason else "")
+                raise ValueError(f"member {position} of the batch has no matching: {cause}")
             matchings.append(result.assignment)
         return matchings
 
@@ -200,7 +201,7 @@ def _to_numpy(values: Any) -> Any:
     if not isinstance(values, Tensor):
         return values
     dtype = torch.float64 if values.is_floating_point() else values.dtype
-    return values.detach().cpu().to(dtype, copy=True).numpy()
+    return values.detach().to_dense().cpu().to(dtype, copy=True).numpy()
 
 
 def _edges_of_each(edges: Any, size: int) -> list[Any]:

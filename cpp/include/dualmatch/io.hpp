@@ -33,14 +33,22 @@ using ByteSource = std::function<std::string_view()>;
 // Takes the next bytes of the output.
 using ByteSink = std::function<void(std::string_view)>;
 
+struct ReadOptions {
+  // Whether the tables of a UAI file hold costs, as LPMP and libmpopt write them, and not
+  // probabilities. The other formats always hold costs.
+  bool energies = false;
+  // Gets a message where the file can be read, but looks as if it were meant in another sense.
+  std::function<void(const std::string&)> warn = nullptr;
+};
+
 // Reads a problem, taking the format from the content, which must not be compressed. Throws
 // InputError with `name` and the line, and LimitError for a problem that would not fit. An
 // exception from `source`, or from `poll`, which goes to the problem's constructor, ends the read.
 ProblemFile read(const ByteSource& source, const std::string& name,
-                 const std::function<void()>& poll = {});
+                 const std::function<void()>& poll = {}, const ReadOptions& options = {});
 
 // The same from a file.
-ProblemFile read(const std::filesystem::path& path);
+ProblemFile read(const std::filesystem::path& path, const ReadOptions& options = {});
 
 // Writes a dd file from which read() gets exactly this problem. Before the first byte, throws
 // InputError on what dd cannot hold: triples, an offset, or costs of unassigned nodes and unused

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "dualmatch/limits.hpp"
+#include "io/dd_unmatched.hpp"
 #include "io/formats.hpp"
 #include "io/numbers.hpp"
 
@@ -14,6 +15,14 @@ namespace {
 
 // No header bounds their number.
 constexpr std::size_t kMaxNeighbors = 10'000'000;
+
+// How LPMP writes "unmatched", in place of a node or a label.
+constexpr std::string_view kNothingWord = "18446744073709551615";
+
+constexpr const char* kNoHeader = "the file ends without the header 'p nodes labels A E'";
+constexpr double kNotKnown = std::numeric_limits<double>::quiet_NaN();
+constexpr std::array<double, 2> kNoPosition = {kNotKnown, kNotKnown};
+constexpr std::size_t kRecordsBetweenChecks = std::size_t{1} << 20U;
 
 enum class Record : std::uint8_t {
   kPair,
@@ -41,11 +50,23 @@ struct AssignmentRecord {
   std::int64_t line;
 };
 
+// One of the header's four numbers. A 0 there says nothing, and the records decide.
+struct Count {
+  const char* what;
+  std::int64_t limit;
+  Index stated = 0;
+  Index seen = 0;  // where none is stated, one more than the highest index so far
+  std::int64_t line_of_highest = 0;
+
+  Index value() const { return std::max(stated, seen); }
+};
+
 class DdReader {
  public:
   explicit DdReader(Scanner& text) : text_(text) {}
 
   ProblemFile read(const std::function<void()>& poll) {
+    skip_section_line();
     text_.mark();
     find_header();
     read_header();
@@ -55,11 +76,28 @@ class DdReader {
     } while (text_.next_line());
     check_complete("a", assignments_.size(), n_assignments_);
     check_complete("e", data_.pairs.size(), n_pairs_);
+    check_ids();
+    require_memory();
+    data_.n_nodes = n_nodes_.value();
+    data_.n_labels = n_labels_.value();
+    if (!nodes_.positions.empty()) nodes_.positions.resize(data_.n_nodes, kNoPosition);
+    if (!labels_.positions.empty()) labels_.positions.resize(data_.n_labels, kNoPosition);
     store_assignments();
+    remove_unmatched(data_, text_.name() + ": ");
     return {Problem(std::move(data_), poll), std::move(nodes_), std::move(labels_), {}};
   }
 
  private:
+  // A multi-graph file of two graphs is one problem.
+  void skip_section_line() {
+    if (classify(text_.peek()) != Record::kSection) return;
+    text_.word();
+    text_.count("first graph", kMaxNodes);
+    text_.count("second graph", kMaxNodes);
+    end_record();
+    if (!text_.next_line()) text_.fail(kNoHeader);
+  }
+
   Record take_record_name() {
     const std::string_view word = text_.word();
     if (word == "e") return Record::kPair;  // nearly every line
@@ -67,7 +105,7 @@ class DdReader {
     if (record == Record::kSection) {
       text_.fail(
           "a 'gm' section belongs to a multi-graph file, which holds a problem for each pair of "
-          "graphs; put each section's records in a file of their own");
+          "graphs, and this is not its first; put each section in a file of its own");
     }
     if (record == Record::kUnknown) {
       text_.fail("unknown record " + quote_word(word) + "; dd has c, p, a, e, i0, i1, n0 and n1");
@@ -77,22 +115,43 @@ class DdReader {
 
   void find_header() {
     while (take_record_name() != Record::kHeader) {
-      if (!text_.next_line()) text_.fail("the file ends without the header 'p nodes labels A E'");
+      if (!text_.next_line()) text_.fail(kNoHeader);
     }
     header_line_ = text_.line();
   }
 
   void read_header() {
-    const auto count = [&](const char* what, std::int64_t limit) {
-      return static_cast<Index>(text_.count(what, limit));
-    };
-    data_.n_nodes = count("number of nodes", kMaxNodes);
-    data_.n_labels = count("number of labels", kMaxNodes);
-    n_assignments_ = count("number of assignments", kMaxAssignments);
-    n_pairs_ = count("number of pair terms", kMaxTerms);
+    for (Count* count : {&n_nodes_, &n_labels_, &n_assignments_, &n_pairs_}) {
+      const std::string what = std::string("number of ") + count->what + "s";
+      count->stated = static_cast<Index>(text_.count(what.c_str(), count->limit));
+    }
     end_record();
-    text_.require_memory(kBytesPerNode * (data_.n_nodes + data_.n_labels) +
-                         kBytesPerAssignment * n_assignments_ + kBytesPerTerm * n_pairs_);
+    require_memory();
+  }
+
+  void require_memory() const {
+    const auto most = [](const Count& count, std::size_t found) {
+      return std::max<double>(count.stated, static_cast<double>(found));
+    };
+    text_.require_memory(kBytesPerNode * (n_nodes_.value() + n_labels_.value()) +
+                         kBytesPerAssignment * most(n_assignments_, assignments_.size()) +
+                         kBytesPerTerm * most(n_pairs_, data_.pairs.size()));
+  }
+
+  Index take_index(Count& count) {
+    if (count.stated > 0) return text_.index(count.what, count.stated);
+    const auto index = static_cast<Index>(text_.count(count.what, count.limit - 1));
+    if (index >= count.seen) {
+      count.seen = index + 1;
+      count.line_of_highest = text_.line();
+    }
+    return index;
+  }
+
+  Index take_index_or_nothing(Count& count) {
+    if (text_.peek() != kNothingWord) return take_index(count);
+    text_.word();
+    return kNothing;
   }
 
   void read_record() {
@@ -102,13 +161,13 @@ class DdReader {
       case Record::kAssignment:
         return read_assignment();
       case Record::kNodePosition:
-        return read_position(nodes_, "node", data_.n_nodes);
+        return read_position(nodes_, n_nodes_);
       case Record::kLabelPosition:
-        return read_position(labels_, "label", data_.n_labels);
+        return read_position(labels_, n_labels_);
       case Record::kNodeNeighbors:
-        return read_neighbors(nodes_, "node", data_.n_nodes);
+        return read_neighbors(nodes_, n_nodes_);
       case Record::kLabelNeighbors:
-        return read_neighbors(labels_, "label", data_.n_labels);
+        return read_neighbors(labels_, n_labels_);
       default:
         if (text_.line() == header_line_) return;
         text_.fail("a second header, after that of line " + std::to_string(header_line_) +
@@ -119,39 +178,41 @@ class DdReader {
   void read_pair() {
     admit("e", data_.pairs, n_pairs_);
     PairTerm& term = data_.pairs.emplace_back();
-    term.a = text_.index("assignment", n_assignments_);
-    term.b = text_.index("assignment", n_assignments_);
+    term.a = take_index(n_assignments_);
+    term.b = take_index(n_assignments_);
     term.cost = text_.cost();
     end_record();
   }
 
   void read_assignment() {
     admit("a", assignments_, n_assignments_);
-    const Index id = text_.index("assignment", n_assignments_);
-    const Index node = text_.index("node", data_.n_nodes);
-    const Index label = text_.index("label", data_.n_labels);
+    const Index id = take_index(n_assignments_);
+    const Index node = take_index_or_nothing(n_nodes_);
+    const Index label = take_index_or_nothing(n_labels_);
+    if (node == kNothing && label == kNothing) {
+      text_.fail("the assignment has neither a node nor a label");
+    }
     assignments_.push_back({id, {node, label}, text_.cost(), text_.line()});
     end_record();
   }
 
-  void read_position(Geometry& side, const char* what, Index count) {
-    constexpr double kNotKnown = std::numeric_limits<double>::quiet_NaN();
-    const Index i = text_.index(what, count);
-    side.positions.resize(count, {kNotKnown, kNotKnown});
+  void read_position(Geometry& side, Count& count) {
+    const Index i = take_index(count);
+    side.positions.resize(count.value(), kNoPosition);
     if (!std::isnan(side.positions[i][0])) {
-      text_.fail(what + (" " + std::to_string(i)) + " already has a position");
+      text_.fail(count.what + (" " + std::to_string(i)) + " already has a position");
     }
     for (double& x : side.positions[i]) x = text_.finite("coordinate", kMaxCost);
     end_record();
   }
 
-  void read_neighbors(Geometry& side, const char* what, Index count) {
+  void read_neighbors(Geometry& side, Count& count) {
     if (side.neighbors.size() == kMaxNeighbors) {
       throw LimitError(text_.place(text_.line()) + "too many records of neighbours; the limit is " +
                        std::to_string(kMaxNeighbors));
     }
-    const Index i = text_.index(what, count);
-    side.neighbors.push_back({i, text_.index(what, count)});
+    const Index i = take_index(count);
+    side.neighbors.push_back({i, take_index(count)});
     end_record();
   }
 
@@ -161,17 +222,34 @@ class DdReader {
   }
 
   template <class T>
-  void admit(const char* record, std::vector<T>& items, Index claimed) const {
-    if (items.size() == static_cast<std::size_t>(claimed)) {
-      text_.fail(std::string("one '") + record + "' record more than the " + header_claim(claimed));
+  void admit(const char* record, std::vector<T>& items, const Count& count) const {
+    if (count.stated == 0) return admit_unstated(items.size(), count);
+    if (items.size() == static_cast<std::size_t>(count.stated)) {
+      text_.fail(std::string("one '") + record + "' record more than the " +
+                 header_claim(count.stated));
     }
-    make_room(items, claimed);
+    make_room(items, count.stated);
   }
 
-  void check_complete(const char* record, std::size_t found, Index claimed) const {
-    if (found == static_cast<std::size_t>(claimed)) return;
+  void admit_unstated(std::size_t found, const Count& count) const {
+    if (found == static_cast<std::size_t>(count.limit)) {
+      throw LimitError(text_.place(text_.line()) + "too many " + count.what + "s; the limit is " +
+                       std::to_string(count.limit));
+    }
+    if ((found + 1) % kRecordsBetweenChecks == 0) require_memory();
+  }
+
+  void check_complete(const char* record, std::size_t found, const Count& count) const {
+    if (found >= static_cast<std::size_t>(count.stated)) return;
     text_.fail("the file ends after " + std::to_string(found) + " '" + record +
-               "' records of the " + header_claim(claimed) + "; is it truncated?");
+               "' records of the " + header_claim(count.stated) + "; is it truncated?");
+  }
+
+  void check_ids() const {
+    if (static_cast<std::size_t>(n_assignments_.seen) <= assignments_.size()) return;
+    throw InputError(text_.place(n_assignments_.line_of_highest) + "the assignment '" +
+                     std::to_string(n_assignments_.seen - 1) + "' is out of range; the file has " +
+                     std::to_string(assignments_.size()) + " 'a' records, numbered from 0");
   }
 
   std::string header_claim(Index claimed) const {
@@ -209,8 +287,10 @@ class DdReader {
 
   Scanner& text_;
   std::int64_t header_line_ = 0;
-  Index n_assignments_ = 0;
-  Index n_pairs_ = 0;
+  Count n_nodes_{"node", kMaxNodes};
+  Count n_labels_{"label", kMaxNodes};
+  Count n_assignments_{"assignment", kMaxAssignments};
+  Count n_pairs_{"pair term", kMaxTerms};
   std::vector<AssignmentRecord> assignments_;
   ProblemData data_;
   Geometry nodes_;

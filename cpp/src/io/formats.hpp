@@ -21,6 +21,6 @@ bool begins_qaplib(std::string_view first_word);
 ProblemFile read_qaplib(Scanner& text, const std::function<void()>& poll);
 
 bool begins_uai(std::string_view first_word);
-ProblemFile read_uai(Scanner& text, const std::function<void()>& poll);
+ProblemFile read_uai(Scanner& text, const std::function<void()>& poll, const ReadOptions& options);
 
 }  // namespace dualmatch::io

@@ -75,11 +75,21 @@ class Scanner {
     return static_cast<Index>(value);
   }
 
+  double number(const char* what) {
+    double value = 0.0;
+    const char* end = find_word() ? scan_short_decimal(next_, value) : nullptr;
+    if (end == nullptr || !is_space(*end)) return any_number(what);
+    take(static_cast<std::size_t>(end - next_));
+    return value;
+  }
+
   double cost() {
     const double value = number("cost");
     if (!is_cost(value)) refuse_as_cost(value);
     return value;
   }
+
+  const std::string& name() const { return name_; }
 
   // "name, line N: ".
   std::string place(std::int64_t line) const;
@@ -105,14 +115,6 @@ class Scanner {
     next_ += length;
     ++words_;
     return last_word_;
-  }
-
-  double number(const char* what) {
-    double value = 0.0;
-    const char* end = find_word() ? scan_short_decimal(next_, value) : nullptr;
-    if (end == nullptr || !is_space(*end)) return any_number(what);
-    take(static_cast<std::size_t>(end - next_));
-    return value;
   }
 
   double any_number(const char* what);

@@ -1,5 +1,5 @@
 // The UAI format of graphical models. A variable becomes a node that must be matched, each of its
-// states a label of its own, and a table entry p the cost -ln p.
+// states a label of its own, and a table entry p the cost -ln p, unless it is an energy already.
 
 #include <algorithm>
 #include <array>
@@ -25,18 +25,71 @@ struct Scope {
 // Assignment k is that of label k, so one number serves for both.
 using Labels = std::array<Index, kMaxOrder>;
 
+constexpr const char* kEnergiesAdvice =
+    "if the tables hold energies, as LPMP and libmpopt write them, read the file with "
+    "energies=True (--energies)";
+
+// Tells tables of energies from those of probabilities or weights, where it can. Energies tend to
+// be 0 at their best, as on the diagonal of a Potts table, and to go above 1.
+class EnergySigns {
+ public:
+  void add_entry(double value, bool is_on_diagonal) {
+    table_.has_zero |= value == 0.0;
+    table_.largest = std::max(table_.largest, value);
+    if (is_on_diagonal) table_.has_zero_diagonal &= value == 0.0;
+  }
+
+  void end_table(int order, bool is_square) {
+    const Table table = std::exchange(table_, {});
+    const bool is_potts = is_square && table.has_zero_diagonal;
+    has_empty_table_ |= table.largest == 0.0;
+    // With entries of 0 and 1, a zero diagonal may as well say that two variables must differ.
+    has_scale_ |= table.largest > 1.0 || (is_potts && table.largest != 1.0);
+    ++n_tables_[order];
+    if (is_potts || (table.has_zero && table.largest > 1.0)) ++n_suspect_[order];
+  }
+
+  bool are_clear() const {
+    bool is_common = false;
+    for (int order = 1; order <= kMaxOrder; ++order) {
+      is_common |= 2 * n_suspect_[order] > n_tables_[order];
+    }
+    return has_empty_table_ || (has_scale_ && is_common);
+  }
+
+ private:
+  struct Table {
+    bool has_zero = false;
+    bool has_zero_diagonal = true;
+    double largest = 0.0;
+  };
+
+  Table table_;
+  bool has_empty_table_ = false;
+  bool has_scale_ = false;
+  std::array<std::int64_t, kMaxOrder + 1> n_tables_{};
+  std::array<std::int64_t, kMaxOrder + 1> n_suspect_{};
+};
+
 class UaiReader {
  public:
-  explicit UaiReader(Scanner& text) : text_(text) {}
+  UaiReader(Scanner& text, const ReadOptions& options) : text_(text), options_(options) {}
 
   ProblemFile read(const std::function<void()>& poll) {
-    text_.word();  // MARKOV and BAYES differ only in what their tables sum to
+    // MARKOV and BAYES differ only in what their tables sum to.
+    const bool is_markov = equals_ignoring_case(text_.word(), "markov");
     read_variables();
     read_scopes();
     std::vector<Index> states = list_assignments();
     for (std::size_t factor = 0; factor < scopes_.size(); ++factor) read_table(factor);
     if (text_.find_word_on_any_line()) {
       text_.fail(quote_word(text_.peek()) + " follows the table of the last factor");
+    }
+    if (options_.warn && !options_.energies && is_markov && signs_.are_clear()) {
+      options_.warn(text_.name() +
+                    ": the entries are read as probabilities, so each 0 forbids, but they do not "
+                    "look like that; " +
+                    kEnergiesAdvice + ", and if not, with energies=False (--no-energies)");
     }
     return {Problem(std::move(data_), poll), {}, {}, std::move(states)};
   }
@@ -140,10 +193,16 @@ class UaiReader {
     }
     Labels labels{};
     for (int k = 0; k < scope.order; ++k) labels[k] = first_label_[scope.variables[k]];
+    const Labels first = labels;
     for (std::int64_t entry = 0; entry < size; ++entry) {
-      if (const double cost = take_cost(); cost != 0.0) add_term(scope.order, labels, cost);
+      find("table entry");
+      const bool is_on_diagonal = labels[0] - first[0] == labels[1] - first[1];
+      const double cost = options_.energies ? text_.cost() : take_probability(is_on_diagonal);
+      if (cost != 0.0) add_term(scope.order, labels, cost);
       advance(scope, labels);
     }
+    signs_.end_table(scope.order, scope.order == 2 &&
+                                      n_states(scope.variables[0]) == n_states(scope.variables[1]));
   }
 
   // To the next entry of a table: the last variable changes fastest.
@@ -154,26 +213,35 @@ class UaiReader {
     }
   }
 
-  double take_cost() {
-    find("table entry");
-    const double value = text_.finite("table entry", kMaxTableEntry);
+  // Returns its cost.
+  double take_probability(bool is_on_diagonal) {
+    const double value = text_.number("table entry");
     const std::string_view word = text_.last_word();
+    if (std::isnan(value) || value > kMaxTableEntry) {
+      text_.fail("the table entry " + quote_word(word) + " must be a finite number of magnitude " +
+                 "at most " + quote(kMaxTableEntry) + "; " + kEnergiesAdvice);
+    }
     if (value < 0.0) {
       text_.fail("the table entry " + quote_word(word) +
-                 " is negative; entries are probabilities or weights, not their logarithms");
+                 " is negative; entries are probabilities or weights, not their logarithms; " +
+                 kEnergiesAdvice);
     }
     if (value == 0.0 && word.find_first_of("123456789") < word.find_first_of("eE")) {
       text_.fail("the table entry " + quote_word(word) +
                  " is too small to tell from 0, which forbids");
     }
+    signs_.add_entry(value, is_on_diagonal);
     return -std::log(value);
   }
 
   void add_term(int order, const Labels& labels, double cost) {
     const auto [a, b, c] = labels;
     if (order == 0) {
-      if (cost == kInfinity)
-        text_.fail("a factor without variables is 0, which forbids everything");
+      if (cost == kInfinity) {
+        text_.fail("a factor without variables is " + std::string(text_.last_word()) +
+                   ", which forbids everything" +
+                   (options_.energies ? "" : std::string("; ") + kEnergiesAdvice));
+      }
       data_.offset += cost;
     } else if (order == 1) {
       data_.unary[a] += cost;
@@ -187,6 +255,8 @@ class UaiReader {
   }
 
   Scanner& text_;
+  const ReadOptions& options_;
+  EnergySigns signs_;
   std::vector<Index> first_label_ = {0};  // of each variable, and one past the last
   std::vector<Scope> scopes_;
   std::array<double, kMaxOrder + 1> entries_{};  // in all the tables of each order
@@ -199,8 +269,8 @@ bool begins_uai(std::string_view first_word) {
   return equals_ignoring_case(first_word, "markov") || equals_ignoring_case(first_word, "bayes");
 }
 
-ProblemFile read_uai(Scanner& text, const std::function<void()>& poll) {
-  return UaiReader(text).read(poll);
+ProblemFile read_uai(Scanner& text, const std::function<void()>& poll, const ReadOptions& options) {
+  return UaiReader(text, options).read(poll);
 }
 
 }  // namespace dualmatch::io

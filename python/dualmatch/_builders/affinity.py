@@ -15,10 +15,11 @@ from .._convert import (
     as_integer,
     as_left_out_costs,
     as_real_array,
-    check_shape,
 )
+from .._frames import square
 from .._side import Parts
 from .arrays import from_arrays
+from .sparse import entries
 
 
 def from_affinity(
@@ -43,9 +44,27 @@ def from_affinity(
 def _entries(K: Any, size: int) -> tuple[NDArray[Any], Floats]:
     """The (row, column) and the value of each entry other than 0."""
     if hasattr(K, "tocoo"):
-        check_shape("K", K.shape, (size, size))
-        sparse = K.tocoo()
-        return np.column_stack([sparse.row, sparse.col]), as_floats("K.data", sparse.data)
-    dense = as_real_array("K", K, (size, size))
+        _check_shape(K.shape, size)
+        *ends, values = entries("K", K)
+        return np.column_stack(ends), values
+    dense = as_real_array("K", square("K", K))
+    if dense.shape == (1, size, size) or dense.size == size == 0:  # a batch of one, or []
+        dense = dense.reshape(size, size)
+    _check_shape(dense.shape, size)
     rows, columns = np.divmod(np.flatnonzero(dense != 0), size)
     return np.column_stack([rows, columns]), as_floats("K", dense[rows, columns])
+
+
+def _check_shape(shape: tuple[int, ...], size: int) -> None:
+    if shape == (size, size):
+        return
+    advice = ""
+    if len(shape) == 3:
+        advice = "; a batch makes one problem for each K[b]"
+    elif len(shape) == 2 and shape[0] == shape[1] > size:
+        advice = (
+            "; if it is padded to N nodes and M labels, a corner of it is the wrong part: take "
+            "K.reshape(M, N, M, N)[:n_labels, :n_nodes, :n_labels, :n_nodes]"
+            f".reshape({size}, {size})"
+        )
+    raise ValueError(f"K has shape {shape}; it must have shape {(size, size)}{advice}")

@@ -9,12 +9,14 @@ from .. import _core
 from .._convert import (
     Floats,
     Indices,
+    as_assignments,
     as_cost_of_each,
     as_floats,
     as_indices,
     as_integer,
     as_number,
 )
+from .._frames import aligned, names_of
 
 
 def from_arrays(
@@ -32,7 +34,8 @@ def from_arrays(
 ) -> _core.Problem:
     n_nodes = as_integer("n_nodes", n_nodes, 0, _core.MAX_NODES)
     n_labels = as_integer("n_labels", n_labels, 0, _core.MAX_NODES)
-    allowed = as_indices("assignments", assignments, ("A", 2))
+    allowed = as_assignments("assignments", assignments, "A")
+    unary = aligned("unary", unary, 0, names_of(assignments), "assignments")
     return _core.Problem(
         n_nodes,
         n_labels,
@@ -56,4 +59,5 @@ def _as_terms(
     if (ends is None) != (costs is None):
         raise ValueError(f"{name} and {cost_name} must be given together")
     indices = as_indices(name, () if ends is None else ends, shape)
+    costs = aligned(cost_name, costs, 0, names_of(ends), name)
     return indices, as_floats(cost_name, () if costs is None else costs, (len(indices),))

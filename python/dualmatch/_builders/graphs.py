@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._convert import Floats, all_assignments, as_left_out_costs, as_number, require_room
+from .._convert import Floats, all_assignments, as_left_out_costs, require_room
 from .._optional import optional_import
 from .._side import Parts, Side
 from .arrays import from_arrays
+from .graph_costs import CostFunction, Items, check_edge_cost, check_node_cost, tabulate, weights_of
 from .matrices import SparseMatrix
 
 with optional_import("from_graphs", "networkx", "networkx"):
     import networkx
-
-Attributes = Mapping[str, Any]
-CostFunction = Callable[[Attributes, Attributes], float]
-Items = dict[Hashable, Attributes]  # nodes or edges, by name
 
 
 class _Graph(NamedTuple):
@@ -35,7 +30,7 @@ def from_graphs(
     H: Any,
     node_cost: CostFunction | None,
     edge_cost: CostFunction | None,
-    weight: str | None,
+    weight: Any,
     unassigned: ArrayLike | None,
     unused: ArrayLike | None,
 ) -> Parts:
@@ -46,19 +41,27 @@ def from_graphs(
     if edge_cost is not None and weight is not None:
         raise ValueError("give edge_cost or weight, not both")
     n, m = len(g.nodes), len(h.nodes)
-    left_out = as_left_out_costs(n, m, unassigned, unused)
+    left_out = as_left_out_costs(n, m, unassigned, unused, (g.nodes, h.nodes))
     unary = None
     if node_cost is not None:
-        unary = _tabulate("node_cost", node_cost, g.nodes, h.nodes).ravel()
+        table = tabulate("node_cost", node_cost, g.nodes, h.nodes)
+        check_node_cost(node_cost, (g.nodes, h.nodes), table)
+        unary = table.ravel()
     core: _core.Problem | _core.MatrixProblem
     if edge_cost is None:
-        A = _adjacency(g, -_weights("G", g, weight), directed, share=0.5)  # an edge counts once
-        B = _adjacency(h, _weights("H", h, weight), directed, share=1.0)
+        of_g, of_h = weights_of(g.edges, h.edges, weight)
+        A = _adjacency(g, -of_g, directed, share=0.5)  # an edge counts once
+        B = _adjacency(h, of_h, directed, share=1.0)
         core = _core.MatrixProblem(A, B, np.zeros(0) if unary is None else unary, *left_out)
     else:
         what = f"an edge_cost for {len(g.edges)} x {len(h.edges)} edges"
         require_room(len(g.edges) * len(h.edges) * (1 if directed else 2), what, "use `weight`")
-        costs = _tabulate("edge_cost", edge_cost, g.edges, h.edges)
+        costs = tabulate("edge_cost", edge_cost, g.edges, h.edges)
+        must_land = any(
+            (cost_if_alone > 0).all() and _is_complete(other, directed)
+            for cost_if_alone, other in zip(left_out, (h, g), strict=True)
+        )
+        check_edge_cost(edge_cost, (g.edges, h.edges), costs, must_land)
         terms = _edge_terms(g, h, costs, directed)
         core = from_arrays(n, m, all_assignments(n, m), unary, *terms, None, None, *left_out)
     return Parts(core, Side(names=tuple(g.nodes)), Side(names=tuple(h.nodes)))
@@ -78,40 +81,10 @@ def _index(name: str, graph: Any) -> _Graph:
     return _Graph(dict(graph.nodes(data=True)), edges, ends)
 
 
-def _tabulate(name: str, function: CostFunction, rows: Items, columns: Items) -> Floats:
-    if not callable(function):
-        raise TypeError(f"{name} is {function!r}; it must be a function of two attribute dicts")
-    table = np.empty((len(rows), len(columns)))
-    for costs, (row, first) in zip(table, rows.items(), strict=True):
-        for position, (column, second) in enumerate(columns.items()):
-            cost = function(first, second)
-            if not (isinstance(cost, (int, float)) and cost > -math.inf):
-                cost = _as_cost(f"{name} of {row!r} in G and {column!r} in H", cost)
-            costs[position] = cost
-    return table
-
-
-def _as_cost(name: str, value: Any) -> float:
-    cost = as_number(name, value)
-    if not cost > -math.inf:
-        text = "NaN" if math.isnan(cost) else cost
-        raise ValueError(f"{name} is {text}; a cost must be a finite number, or +inf to forbid")
-    return cost
-
-
-def _weights(name: str, graph: _Graph, weight: str | None) -> Floats:
-    weights = np.ones(len(graph.edges))
-    if weight is None:
-        return weights
-    for position, (edge, attributes) in enumerate(graph.edges.items()):
-        entry = f"{name}.edges[{edge!r}][{weight!r}]"
-        weights[position] = value = as_number(entry, attributes.get(weight, 1))
-        if not abs(value) <= _core.MAX_MATRIX_ENTRY:
-            raise ValueError(
-                f"{entry} is {value}; a weight must be a finite number, "
-                f"of magnitude {_core.MAX_MATRIX_ENTRY:g} at most"
-            )
-    return weights
+def _is_complete(graph: _Graph, directed: bool) -> bool:
+    n = len(graph.nodes)
+    n_links = np.count_nonzero(graph.ends[:, 0] != graph.ends[:, 1])
+    return bool(n_links * (1 if directed else 2) == n * (n - 1))
 
 
 def _adjacency(graph: _Graph, weights: Floats, directed: bool, share: float) -> SparseMatrix:

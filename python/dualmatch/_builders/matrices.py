@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._convert import Floats, Indices, as_floats, as_indices, as_left_out_costs, refuse_where
+from .._convert import Floats, Indices, as_flag, as_floats, as_left_out_costs, refuse_where
+from .._frames import aligned, rows_of, square
 from .._side import Parts
+from .sparse import entries
 
 SparseMatrix = tuple[int, Indices, Indices, Floats]  # size, rows, columns, values
 _Matrix = Floats | SparseMatrix
@@ -25,23 +27,23 @@ def from_matrices(
 ) -> Parts:
     n_nodes, a = _as_matrix("A", A)
     n_labels, b = _as_matrix("B", B)
+    maximize = as_flag("maximize", maximize)
+    names = rows_of(A, n_nodes), rows_of(B, n_labels)
+    linear = aligned("linear", linear, 0, names[0], "the rows of A")
+    linear = aligned("linear", linear, 1, names[1], "the rows of B")
     costs = np.zeros(0) if linear is None else _as_linear(linear, (n_nodes, n_labels), maximize)
-    left_out = as_left_out_costs(n_nodes, n_labels, unassigned, unused)
+    left_out = as_left_out_costs(n_nodes, n_labels, unassigned, unused, names)
     return Parts(_core.MatrixProblem(_negated(a) if maximize else a, b, costs, *left_out))
 
 
 def _as_matrix(name: str, matrix: Any) -> tuple[int, _Matrix]:
     """The size, and the matrix as the core takes it. A sparse one stays sparse."""
     if not hasattr(matrix, "tocoo"):
-        dense = as_floats(name, matrix)
+        dense = as_floats(name, square(name, matrix))
         dense = dense.reshape(0, 0) if dense.shape == (0,) else dense
         return _size(name, dense.shape), dense
     size = _size(name, matrix.shape)
-    sparse = matrix.tocoo()
-    values = as_floats(f"{name}.data", sparse.data)
-    rows = as_indices(f"{name}.row", sparse.row, values.shape)
-    columns = as_indices(f"{name}.col", sparse.col, values.shape)
-    return size, (size, rows, columns, values)
+    return size, (size, *entries(name, matrix))
 
 
 def _negated(matrix: _Matrix) -> _Matrix:
@@ -60,8 +62,6 @@ def _size(name: str, shape: tuple[int, ...]) -> int:
 
 
 def _as_linear(linear: Any, shape: tuple[int, int], maximize: bool) -> Floats:
-    if hasattr(linear, "tocoo"):
-        linear = linear.toarray()
     values = as_floats("linear", linear, shape)
     if not maximize:
         return values

@@ -11,7 +11,6 @@ under "similarity" edges get part of the weight, with each set measured in its o
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -22,15 +21,18 @@ from .. import _core
 from .._convert import (
     Floats,
     all_assignments,
-    as_finite,
-    as_indices,
+    as_assignments,
     as_integer,
     as_number,
-    as_points,
+    as_point_sets,
+    as_rows,
+    check_shape,
     refuse_where,
     require_room,
 )
+from .._frames import aligned, names_of
 from .._side import Parts, Side
+from .._warning import warn
 from .arrays import from_arrays
 from .neighbors import (
     Relation,
@@ -50,6 +52,7 @@ _DEFAULT_CANDIDATES = 10
 _SEARCHED_NEIGHBORS = 16
 _SHARE_OF_EDGES = 0.25  # beside triangles; small, since outliers distort the spacing
 _TERMS_TO_JUDGE_BY = 1_000_000  # from so many, the size of the whole model is estimated
+_BYTES_OF_BINARY_DESCRIPTORS = (32, 61, 64)  # ORB and BRIEF; AKAZE; BRISK and FREAK
 _IMAGES_AT_ONCE = 1 << 15  # keeps the search in the cache
 
 
@@ -114,18 +117,23 @@ def from_points(
     candidates: ArrayLike | None,
     threshold: float,
 ) -> Parts:
-    P, Q = _as_point_sets(P, Q)
+    given = P, Q
+    P, Q = as_point_sets(*given)
     if not isinstance(invariance, str) or invariance not in _INVARIANCES:
         names = ", ".join(_INVARIANCES)
         raise ValueError(f"invariance is {invariance!r}; it must be one of {names}")
     model = _INVARIANCES[invariance]
     if tolerance is not None:
         model = model._replace(tolerance=_as_amount("tolerance", tolerance, may_be_zero=False))
-    features = None if descriptors is None else _as_descriptors(descriptors, len(P), len(Q))
+    features = None
+    if descriptors is not None:
+        features = _as_descriptors(descriptors, *given, (len(P), len(Q)))
     descriptor_weight = _as_amount("descriptor_weight", descriptor_weight)
+    threshold = _as_amount("threshold", threshold)
+    _check_units(model.tolerance, threshold, 1 + (descriptor_weight if features else 0))
 
     assignments = _candidates(P, Q, features, candidates)
-    unary = np.full(len(assignments), _as_amount("threshold", threshold))
+    unary = np.full(len(assignments), threshold)
     if features is not None:
         unary -= descriptor_weight * _likeness(*features, assignments)
     node_edges, label_edges = _edges(P, edges), _edges(Q, edges)
@@ -134,11 +142,18 @@ def from_points(
     return Parts(core, Side(P, node_edges.astype(np.int32)), Side(Q, label_edges.astype(np.int32)))
 
 
-def _as_point_sets(P: ArrayLike, Q: ArrayLike) -> tuple[Floats, Floats]:
-    P, Q = as_points("P", P), as_points("Q", Q)
-    if P.shape[1] != Q.shape[1] and len(P) and len(Q):
-        raise ValueError(f"P has shape {P.shape} and Q {Q.shape}; both must be 2-D or both 3-D")
-    return P, Q
+def _check_units(tolerance: float, threshold: float, most_reward: float) -> None:
+    """Elsewhere both are often given in pixels or degrees."""
+    if tolerance > np.pi:
+        warn(
+            f"tolerance is {tolerance:g}, so nearly any shape fits; it is no distance, but a share "
+            "of an edge's length, or radians for 'similarity': 0.5 is usual"
+        )
+    if threshold >= most_reward:
+        warn(
+            f"threshold is {threshold:g} and a match earns {most_reward:g} at most, so no point "
+            "gains by one; it is no distance, but the cost of each match: 0.5 is usual"
+        )
 
 
 def _as_amount(name: str, value: float, may_be_zero: bool = True) -> float:
@@ -149,11 +164,22 @@ def _as_amount(name: str, value: float, may_be_zero: bool = True) -> float:
     return amount
 
 
-def _as_descriptors(given: Any, n_nodes: int, n_labels: int) -> tuple[Floats, Floats]:
+def _as_descriptors(given: Any, P: Any, Q: Any, sizes: tuple[int, int]) -> tuple[Floats, Floats]:
     if not isinstance(given, (tuple, list)) or len(given) != 2:
         raise TypeError("descriptors must be a pair of arrays, (P's, Q's)")
-    first = as_finite("descriptors[0]", given[0], (n_nodes, "D"))
-    return first, as_finite("descriptors[1]", given[1], (n_labels, first.shape[1]))
+    of_p = aligned("descriptors[0]", given[0], 0, names_of(P), "P")
+    of_q = aligned("descriptors[1]", given[1], 0, names_of(Q), "Q")
+    of_q = aligned("descriptors[1]", of_q, 1, names_of(of_p, 1), "those of descriptors[0]")
+    first, second = as_rows("descriptors[0]", of_p), as_rows("descriptors[1]", of_q)
+    check_shape("descriptors[0]", first.shape, (sizes[0], "D"))
+    check_shape("descriptors[1]", second.shape, (sizes[1], first.shape[1] if all(sizes) else "D"))
+    is_bytes = isinstance(of_p, np.ndarray) and of_p.dtype == np.uint8 and of_p.max(initial=0) > 1
+    if is_bytes and first.shape[1] in _BYTES_OF_BINARY_DESCRIPTORS:
+        warn(
+            "the descriptors look like packed bits, as from ORB, and are compared as numbers; for "
+            "the Hamming distance pass np.unpackbits(d, axis=1), and for numbers d.astype(float)"
+        )
+    return first, second
 
 
 def _candidates(
@@ -164,17 +190,16 @@ def _candidates(
     if given is None:
         given = _DEFAULT_CANDIDATES
         if features is None:
-            warnings.warn(
+            warn(
                 f"{len(P)} x {len(Q)} points are too many to try every pair, so each point may "
                 f"take only its {given} nearest, which needs roughly aligned sets; choose with "
-                "`candidates`, or give `descriptors`",
-                stacklevel=4,
+                "`candidates`, or give `descriptors`"
             )
-    if np.isscalar(given):
+    if np.isscalar(given) or getattr(given, "ndim", None) == 0:
         count = as_integer("candidates", given, 1, _core.MAX_NODES)
         require_room(len(P) * min(count, len(Q)), "a list of so many candidates", "give fewer")
         return in_order(nearest(*(features or (_aligned(P, Q), Q)), count))
-    pairs = as_indices("candidates", given, ("A", 2))
+    pairs = as_assignments("candidates", given, "A")
     sizes = f"P has {len(P)} points and Q has {len(Q)}"
     refuse_where("candidates", pairs, (pairs < 0) | (pairs >= (len(P), len(Q))), sizes)
     return in_order(pairs)

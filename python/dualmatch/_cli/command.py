@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
@@ -23,7 +24,7 @@ from .._solve import METHODS, solve
 from .report import Log, as_json, as_text
 
 _FOUND, _NOT_FOUND, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 0, 1, 2, 130, 141
-_USER_ERRORS = (ValueError, OSError, MemoryError, ModuleNotFoundError)
+_USER_ERRORS = (ValueError, OSError, MemoryError, ModuleNotFoundError, UserWarning)
 _SOLVE_OPTIONS = ("method", "time_limit", "max_iterations", "gap", "tighten", "seed", "threads")
 
 
@@ -32,12 +33,13 @@ class _Job:
     """One file, and what has become of it."""
 
     name: str
+    energies: bool | None
     sides: tuple[Side, Side] | None = None  # set when the file is read
     result: Result | None = None
     status: int | None = None  # set when the job is reported
 
     def run(self, options: dict[str, Any], log: Log | None) -> Result:
-        problem = read(self.name)
+        problem = read(self.name, energies=self.energies)
         self.sides = problem._nodes, problem._labels
         if log is None:
             return solve(problem, **options)
@@ -62,7 +64,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Runs the command, and returns its exit status."""
     arguments = _parse(argv)
     try:
-        return _solve_files(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return _solve_files(arguments)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
@@ -76,7 +80,7 @@ def _solve_files(arguments: argparse.Namespace) -> int:
     options = {name: value for name, value in vars(arguments).items() if name in _SOLVE_OPTIONS}
     check_options(options)
     _check_arguments(arguments)
-    jobs = [_Job(name) for name in arguments.files]
+    jobs = [_Job(name, arguments.energies) for name in arguments.files]
     options["progress"] = sys.stderr.isatty() and 1 in (len(jobs), arguments.jobs)
     with ExitStack() as stack:
         log = None
@@ -143,6 +147,10 @@ def _plot(jobs: list[_Job], path: Path) -> None:
         plot._save_summary(path, results, jobs[0].sides)
 
 
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"dualmatch: warning: {message}", file=sys.stderr, flush=True)
+
+
 def _complain(error: Exception, prefix: str = "") -> int:
     text = "out of memory" if isinstance(error, MemoryError) else str(error)
     if isinstance(error, OSError) and error.filename and error.strerror:
@@ -175,14 +183,15 @@ def _parser() -> argparse.ArgumentParser:
         argument_default=argparse.SUPPRESS,  # the defaults are those of dualmatch.solve
         allow_abbrev=False,
     )
-    command.set_defaults(json=False, log=None, plot=None, jobs=None)
+    command.set_defaults(json=False, log=None, plot=None, jobs=None, energies=None)
     add = command.add_argument
     add("files", nargs="+", metavar="FILE", help="dd, QAPLIB or UAI, packed or not; - for stdin")
+    add("--energies", action=argparse.BooleanOptionalAction, help="whether UAI tables hold costs")
     add("--method", metavar="M", help=f"one of {', '.join(METHODS)} (default: auto)")
     add("--time-limit", metavar="S", type=float, help="seconds a file, or inf (default: 10)")
     add("--max-iterations", metavar="N", type=int, help="default: 1000, and no limit for auto")
     add("--gap", metavar="G", type=float, help="stop at this relative gap (default: 1e-6)")
-    add("--no-tighten", dest="tighten", action="store_false", help="add no triplet factors")
+    add("--no-tighten", dest="tighten", action="store_false", help="add no triplets (not for auto)")
     add("--seed", metavar="K", type=int, help="seeds the randomised searches (default: 0)")
     add("--threads", metavar="T", type=int, help="threads for each file (default: 1)")
     add("--jobs", metavar="J", type=int, help="files at once (default: enough to fill the cores)")

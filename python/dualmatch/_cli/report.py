@@ -23,6 +23,7 @@ def as_text(name: str, result: Result) -> str:
         f"bound     {result.bound:.10g}\n"
         f"gap       {result.gap:.3g}\n"
         f"status    {result.status}, after {iterations} and {result.seconds:.3f} s"
+        + (f"\nreason    {result.reason}" if result.reason else "")
     )
 
 
@@ -38,11 +39,12 @@ def as_json(name: str, result: Result) -> str:
         iterations=result.iterations,
         seconds=result.seconds,
         **({"states": list(mapping.values())} if mapping else {}),
+        **({"reason": result.reason} if result.reason else {}),
     )
 
 
 class Log:
-    """The JSON lines that the benchmark of Haller et al. reads. Threads may share one."""
+    """A JSON line for each iteration. Threads may share one."""
 
     def __init__(self, stream: TextIO, names_files: bool) -> None:
         self._stream = stream
