@@ -8,7 +8,7 @@
 #include "support/quote.hpp"
 
 #ifdef _WIN32
-#define NOMINMAX
+#define NOMINMAX 1  // as mingw has it already
 #include <windows.h>
 #else
 #include <sys/resource.h>

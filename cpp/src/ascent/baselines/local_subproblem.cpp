@@ -99,14 +99,16 @@ double LocalSubproblem::prepare(Pacer& pacer) {
 
 // NOLINTNEXTLINE(misc-no-recursion): its depth is at most kLocalNodes
 void LocalSubproblem::branch(std::size_t node, double cost, Pacer& pacer) {
-  if (node == n_nodes_) {
+  // gcc 15 unrolls the recursion, and warns of the arrays' ends unless it sees this limit.
+  const std::size_t n_nodes = std::min(n_nodes_, kLocalNodes);
+  if (node >= n_nodes) {
     best_ = cost;
     best_states_ = states_;
     return;
   }
   const Costs& given = given_[node];
   double later = 0.0;
-  for (std::size_t j = node + 1; j < n_nodes_; ++j) {
+  for (std::size_t j = node + 1; j < n_nodes; ++j) {
     double least = kInfinity;
     for (std::size_t t = 0; t < given[j].size(); ++t) {
       least = std::min(least, given[j][t] + onward_[j][t]);
@@ -116,7 +118,7 @@ void LocalSubproblem::branch(std::size_t node, double cost, Pacer& pacer) {
   for (std::size_t state = 0; state < given[node].size(); ++state) {
     if (cost + given[node][state] + onward_[node][state] + later >= best_) continue;
     states_[node] = state;
-    for (std::size_t j = node + 1; j < n_nodes_; ++j) {
+    for (std::size_t j = node + 1; j < n_nodes; ++j) {
       std::vector<double>& next = given_[node + 1][j];
       next.resize(given[j].size());
       const double* row = &shares_[node][j].costs[state * next.size()];
