@@ -2,6 +2,9 @@
 
 include(CheckCXXSourceCompiles)
 
+set(DUALMATCH_SIMDE "" CACHE PATH
+    "For tests: the folder that holds simde/, through which the AVX-512 kernels then run on AVX2")
+
 # The compiler is asked because CMAKE_SYSTEM_PROCESSOR names the host in a macOS cross build.
 check_cxx_source_compiles([[
   #if (!defined(__x86_64__) && !defined(_M_X64)) || defined(_M_ARM64EC)
@@ -30,6 +33,18 @@ function(dualmatch_add_sources target)
   else()
     set(avx2 -mavx2 -mfma)
     set(avx512 -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma)
+  endif()
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # Unless patched, gcc spills wide registers with aligned moves to an unaligned stack (bug 54412).
+    list(APPEND avx2 -Wa,-muse-unaligned-vector-move)
+    list(APPEND avx512 -Wa,-muse-unaligned-vector-move)
+  endif()
+  if(DUALMATCH_SIMDE)
+    # -Wpsabi is about vectors wider than the registers; they never leave their file.
+    set(avx512 ${avx2} -Wno-psabi "-isystem${DUALMATCH_SIMDE}"
+               "-include${CMAKE_CURRENT_FUNCTION_LIST_DIR}/simde.hpp")
+    set_source_files_properties("${PROJECT_SOURCE_DIR}/cpp/src/kernels/isa.cpp" PROPERTIES
+      COMPILE_DEFINITIONS DUALMATCH_SIMDE SKIP_PRECOMPILE_HEADERS ON)
   endif()
   foreach(source IN LISTS ARGN)
     if(NOT source MATCHES "_(avx2|avx512)\\.cpp$")

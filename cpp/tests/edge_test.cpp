@@ -9,18 +9,13 @@
 #include "ascent/factors/edge.hpp"
 #include "ascent/factors/triplet.hpp"
 #include "dualmatch/detail/sweeper.hpp"
+#include "isas.hpp"
 #include "support/random.hpp"
 
 namespace dualmatch {
 namespace {
 
-std::vector<Isa> usable_isas() {
-  std::vector<Isa> isas;
-  for (const Isa isa : {Isa::kPortable, Isa::kAvx2, Isa::kAvx512}) {
-    if (isa <= widest_isa()) isas.push_back(isa);
-  }
-  return isas;
-}
+using testing::usable_isas;
 
 // Whole numbers, so that every order of summing agrees and there are many ties.
 double tied_cost(Random& random, double lowest) {

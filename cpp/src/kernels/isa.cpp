@@ -40,9 +40,13 @@ Isa widest_isa() {
 
 Isa widest_isa() {
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return Isa::kPortable;
+#ifdef DUALMATCH_SIMDE
+  return Isa::kAvx512;  // its kernels are compiled for AVX2
+#else
   const bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
                       __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
   return avx512 ? Isa::kAvx512 : Isa::kAvx2;
+#endif
 }
 
 #endif

@@ -1,4 +1,4 @@
-// The loops of matrix_kernels.hpp, compiled once for each instruction set (see isa.hpp). They use
+// The loops of kernels.hpp, compiled once for each instruction set (see isa.hpp). They use
 // the vector types of gcc and clang; with other compilers a vector is a single number.
 #pragma once
 

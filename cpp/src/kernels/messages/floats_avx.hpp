@@ -1,4 +1,4 @@
-// The `Floats` of message_loops.hpp, for AVX2 and AVX-512 alike.
+// The `Floats` of loops.hpp, for AVX2 and AVX-512 alike.
 #pragma once
 
 #include <immintrin.h>

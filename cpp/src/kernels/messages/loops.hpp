@@ -1,4 +1,4 @@
-// The loops of message_kernels.hpp, written once over `Lanes`: kLanes doubles and their
+// The loops of kernels.hpp, written once over `Lanes`: kLanes doubles and their
 // arithmetic, which the including file defines for its instruction set (see isa.hpp). Likewise,
 // `Floats` are kLanes floats. Where an operand is NaN, min and max give their second.
 #pragma once

@@ -1,5 +1,5 @@
 // The loops over all the dense tables of one node, in either precision: a part of
-// message_loops.hpp.
+// loops.hpp.
 #pragma once
 
 #include "kernels/messages/blocks.hpp"

@@ -1,4 +1,4 @@
-// The loops of primal_dual.hpp, compiled once for each instruction set (see isa.hpp). All but the
+// The loops of kernels.hpp, compiled once for each instruction set (see isa.hpp). All but the
 // gathers and the search for non-zeros is left to the compiler's vectoriser.
 #pragma once
 
