@@ -14,11 +14,16 @@ dependencies:
   - scikit-build-core>=0.11
   - pybind11>=3.0
   - lemon=1.3.1
+  - eigen
   # Optional
   - scipy
   - networkx
   - matplotlib-base
+  - pytorch-cpu
+  - dask-core
+  - distributed
   # To test
   - doctest
   - pytest
   - hypothesis
+  - pygmtools
