@@ -71,6 +71,13 @@ def test_linear_and_left_out_costs_follow_the_matrices():
     assert_same(problem, expected)
 
 
+def test_a_transposed_linear_is_told_by_its_names():
+    problem = dm.Problem.from_matrices(
+        frame(A, "abc"), frame(B, "xyz"), frame(LINEAR, "abc", "xyz").T
+    )
+    assert_same(problem, dm.Problem.from_matrices(A, B, LINEAR))
+
+
 def test_a_series_follows_a_graphs_nodes():
     G = nx.path_graph([2, 0, 1])
     problem = dm.Problem.from_graphs(G, G, unassigned=pd.Series({1: 10, 0: 20, 2: 30}))

@@ -50,6 +50,20 @@ def square(name: str, matrix: Any) -> Any:
     return aligned(name, matrix, 1, names_of(matrix), "its rows")
 
 
+def table(name: str, values: Any, names: tuple[Names, Names], owners: tuple[str, str]) -> Any:
+    """A frame with its rows and its columns in the order of these two lists of names."""
+    given = names_of(values, 0), names_of(values, 1)
+    have, want = (
+        [set(_keys(axis)) for axis in axes if axis is not None and not _is_numbering(axis)]
+        for axes in (given, () if given[1] is None else names)
+    )
+    if have != want and have[::-1] == want:
+        values = values.T
+    for axis in (0, 1):
+        values = aligned(name, values, axis, names[axis], owners[axis])
+    return values
+
+
 def _keys(names: Collection[Any]) -> list[str]:
     """As text, since a CSV file gives the row 1 and the column "1"."""
     return [

@@ -43,7 +43,7 @@ def quadratic_assignment(
             - time_limit: Search for up to so many seconds, instead of a few iterations.
             - threads: The most threads to use.
             - maxiter ("faq"): The most iterations; by default 30, and fewer for large matrices.
-              Without `time_limit`, that default number of them without a gain ends the run too.
+              Past that default, and without `time_limit`, the run ends when it stops improving.
             - P0 ("faq"): "barycenter", "randomized", or a doubly stochastic matrix on the nodes
               that are not in `partial_match`, whose nearest permutation is the start.
             - shuffle_input ("faq"): Like "randomized", it takes the seed from ``np.random`` where
@@ -166,8 +166,8 @@ def _usual_iterations(n_free: int) -> int:
     return min(30, 8 + 2400 // max(n_free, 1))  # an iteration on a large problem does more
 
 
-def _until_stale(patience: int) -> Callable[[Progress], bool]:
-    """A callback that stops after so many iterations without a better matching.
+def _until_stale(usual: int) -> Callable[[Progress], bool]:
+    """A callback that allows the `usual` iterations, and stops once a third as many bring no gain.
 
     scipy stops by `tol` long before a generous `maxiter`, and its callers count on that.
     """
@@ -177,7 +177,7 @@ def _until_stale(patience: int) -> Callable[[Progress], bool]:
         nonlocal best, found_at
         if now.cost < best:
             best, found_at = now.cost, now.iteration
-        return now.iteration - found_at >= patience
+        return now.iteration > usual and now.iteration - found_at >= usual / 3
 
     return is_stale
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._convert import Floats, Indices, as_flag, as_floats, as_left_out_costs, refuse_where
-from .._frames import aligned, rows_of, square
+from .._frames import rows_of, square, table
 from .._side import Parts
 from .sparse import entries
 
@@ -29,8 +29,7 @@ def from_matrices(
     n_labels, b = _as_matrix("B", B)
     maximize = as_flag("maximize", maximize)
     names = rows_of(A, n_nodes), rows_of(B, n_labels)
-    linear = aligned("linear", linear, 0, names[0], "the rows of A")
-    linear = aligned("linear", linear, 1, names[1], "the rows of B")
+    linear = table("linear", linear, names, ("the rows of A", "the rows of B"))
     costs = np.zeros(0) if linear is None else _as_linear(linear, (n_nodes, n_labels), maximize)
     left_out = as_left_out_costs(n_nodes, n_labels, unassigned, unused, names)
     return Parts(_core.MatrixProblem(_negated(a) if maximize else a, b, costs, *left_out))
