@@ -107,7 +107,7 @@ TEST_CASE("the kernels collect and distribute a node's messages alike") {
     const Index count = random.below(6);
     const Index last_received = random.below(count + 1);
     auto own = quarters<double>(random, width, -4, 4, 0.1);
-    auto messages = quarters<double>(random, count * width, -4, 4, 0.03);
+    auto messages = quarters<double>(random, (count + 1) * width, -4, 4, 0.03);
     own[0] = 0.0;
     for (Index k = 0; k < count; ++k) messages[k * width] = 1.0;
     Outputs costs(width);
