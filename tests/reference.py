@@ -108,10 +108,12 @@ def brute_force(spec):
     return float(costs.min()), matchings[costs.argmin()]
 
 
-def check_result(spec, result, optimum=None):
-    """Asserts what every method promises: bound <= optimum <= cost, at every iteration."""
+def check_result(spec, result, optimum=None, gap=1e-6):
+    """Asserts what every method promises: bound <= optimum <= cost, at every iteration, and a gap
+    that covers the distance to the optimum."""
     optimum = brute_force(spec)[0] if optimum is None else optimum
-    slack = 1e-9 * (1 + abs(optimum)) if optimum < math.inf else 0.0
+    # This module's sums round too. The terms of its problems are below 100, apart from one.
+    slack = 2e-15 * (100 + abs(optimum)) if optimum < math.inf else 0.0
     bounds = np.append(result.history["bound"], result.bound)
     assert np.all(bounds <= optimum + slack)
     assert np.all(bounds[1:] >= bounds[:-1] - slack)
@@ -119,9 +121,13 @@ def check_result(spec, result, optimum=None):
         assert result.cost == math.inf
     else:
         assert result.cost < math.inf
-        assert result.cost == pytest.approx(evaluate(spec, result.assignment), abs=slack)
+        assert result.cost == pytest.approx(evaluate(spec, result.assignment), rel=2e-15, abs=slack)
+    if result.gap < math.inf and optimum < math.inf:
+        assert (
+            result.cost - optimum <= result.gap * max(abs(result.cost), abs(result.bound)) + slack
+        )
     if result.status == "optimal":
-        assert result.cost == pytest.approx(optimum, rel=2e-6, abs=slack)
+        assert result.gap <= gap
     if result.status == "infeasible":
         assert optimum == math.inf
 

@@ -13,8 +13,8 @@ import dualmatch as dm
 COSTS = ("unary", "pairwise", "ternary", "unassigned", "unused", "offset")
 
 
-def check_exact(spec, result, optimum):
-    check_result(spec, result, optimum)
+def check_exact(spec, result, optimum, gap=1e-6):
+    check_result(spec, result, optimum, gap)
     assert result.status == ("optimal" if optimum < math.inf else "infeasible")
 
 
@@ -95,7 +95,7 @@ def test_small_problems_end_at_the_optimum_with_start_and_fixed_mixed_in():
             cost, matching = brute_force(other)
             options["start"] = matching if cost < math.inf else None
         result = dm.solve(dm.Problem(**spec), **options)
-        check_exact(restricted, result, brute_force(restricted)[0])
+        check_exact(restricted, result, brute_force(restricted)[0], options["gap"])
 
 
 @pytest.mark.parametrize("seed", range(9))
@@ -141,9 +141,9 @@ def test_one_huge_cost_does_not_break_the_bound(huge):
             costs[seed % len(costs)] = huge
         optimum = brute_force(spec)[0]
         result = dm.solve(dm.Problem(**spec), gap=0)
-        check_exact(spec, result, optimum)
+        check_exact(spec, result, optimum, gap=0)
         assert result.bound <= optimum + 1e-15 * abs(optimum) + 1e-12
-        assert result.cost <= optimum + 1e-12 * abs(optimum) + 1e-8
+        assert result.cost <= optimum + 1e-15 * abs(optimum) + 1e-12
 
 
 def test_subnormal_costs_do_not_break_the_bound():

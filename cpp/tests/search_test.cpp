@@ -1,4 +1,5 @@
-#include "search/search.hpp"
+#include "search/neighbourhood.hpp"
+#include "search/tree/branch_and_bound.hpp"
 
 #include <doctest/doctest.h>
 
@@ -65,7 +66,7 @@ TEST_CASE("the certificate's bounds hold at the solver's point and at any other"
     CAPTURE(trial);
     const auto problem = reduced_problem(random, {4, true, trial % 3 == 0});
     if (!problem) continue;
-    pair_coupled::Relaxation relaxation(*problem, {}, measure_costs(*problem, deadline), team);
+    pair_coupled::LpSolver relaxation(*problem, {}, survey_costs(*problem, deadline), team);
     for (int epoch = 0; epoch < 3 && relaxation.certificate().bound() < kInfinity; ++epoch) {
       relaxation.advance(team);
     }
@@ -88,20 +89,20 @@ TEST_CASE("the bounds hold where far terms are left out, however far the multipl
     CAPTURE(trial);
     const auto problem = reduced_problem(random, {4, true, trial % 3 == 0});
     if (!problem) continue;
-    const CostScale scale = measure_costs(*problem, deadline);
-    pair_coupled::Relaxation whole(*problem, {}, scale, team);
+    const CostSurvey survey = survey_costs(*problem, deadline);
+    pair_coupled::LpSolver whole(*problem, {}, survey, team);
     if (whole.certificate().bound() == kInfinity) continue;
     whole.advance(team);
     pair_coupled::WarmStart start = whole.save(deadline);
-    start.pace.range = (trial % 4) * random.uniform() * scale.typical / 4;
-    const pair_coupled::Relaxation part(*problem, start, scale, team);
+    start.pace.range = (trial % 4) * random.uniform() * survey.typical / 4;
+    const pair_coupled::LpSolver part(*problem, start, survey, team);
     const pair_coupled::Program& program = part.program();
     sieved += program.n_terms() < whole.program().n_terms() ? 1 : 0;
     pair_coupled::Point point = part.point();
     check_certificate(problem->data(), *problem, program, point);
     for (Index row = 1; row < program.n_rows(); ++row) {
       if (!program.is_label_row(row))
-        point.multiplier[row] += scale.typical * (random.uniform() - 0.7);
+        point.multiplier[row] += survey.typical * (random.uniform() - 0.7);
     }
     check_certificate(problem->data(), *problem, program, point);
   }
@@ -122,8 +123,8 @@ TEST_CASE("searches of neighbourhoods take a poor matching to the optimum") {
   const Problem problem(std::move(data));
   Deadline deadline;
   Team team(1, deadline);
-  const SearchSettings settings{measure_costs(problem, deadline), 0, 1e6};
-  pair_coupled::Relaxation relaxation(problem, {}, settings.scale, team);
+  const SearchSettings settings{survey_costs(problem, deadline), 0, 1e6};
+  pair_coupled::LpSolver relaxation(problem, {}, settings.survey, team);
   for (int epoch = 0; epoch < 4; ++epoch) relaxation.advance(team);
   Matching poor(kNodes);
   for (Index node = 0; node < kNodes; ++node) poor[node] = 8 * node;
@@ -154,22 +155,22 @@ TEST_CASE("a fusion is no worse than either matching, and local search no worse 
     for_each_matching(data, [&](const Matching& matching) { all.push_back(matching); });
     const Matching& first = all[random.below(all.size())];
     const Matching& second = all[random.below(all.size())];
-    const CostScale scale = measure_costs(*problem, deadline);
+    const CostSurvey survey = survey_costs(*problem, deadline);
     const double cost = plain_cost(data, first);
-    CHECK(plain_cost(data, fuse(*problem, scale, first, second, deadline)) <=
+    CHECK(plain_cost(data, fuse(*problem, survey, first, second, deadline)) <=
           std::min(cost, plain_cost(data, second)) + 1e-9);
-    CHECK(plain_cost(data, LocalSearch(*problem, scale, deadline).explore(first, 2000, random)) <=
+    CHECK(plain_cost(data, LocalSearch(*problem, survey, deadline).explore(first, 2000, random)) <=
           cost + 1e-6);
   }
 }
 
 TEST_CASE("a bound is rounded up to the next cost that a matching can have") {
-  CHECK(Cutoff{10.0, 0.0, 2.0}.round_up(4.5) == 6.0);
-  CHECK(Cutoff{10.0, 0.0, 2.0}.round_up(6.0) == 6.0);
-  CHECK(Cutoff{10.0, 0.0, 2.0}.excludes(8.1));
-  CHECK_FALSE(Cutoff{10.0, 0.0, 2.0}.excludes(8.0));
-  CHECK_FALSE(Cutoff{10.0, 0.0, 0.0}.excludes(9.9));
-  CHECK(Cutoff{10.3, 0.0, 1.0}.round_up(8.0) <= 8.3);
+  CHECK(Cutoff{10.0, 0.0, {2.0, true}}.round_up(4.5) == 6.0);
+  CHECK(Cutoff{10.0, 0.0, {2.0, true}}.round_up(6.0) == 6.0);
+  CHECK(Cutoff{10.0, 0.0, {2.0, true}}.excludes(8.1));
+  CHECK_FALSE(Cutoff{10.0, 0.0, {2.0, true}}.excludes(8.0));
+  CHECK_FALSE(Cutoff{10.0, 0.0, {0.0, true}}.excludes(9.9));
+  CHECK(Cutoff{10.3, 0.0, {1.0, false}}.round_up(8.0) <= 8.3);
 }
 
 TEST_SUITE("threads") {
@@ -186,12 +187,13 @@ TEST_SUITE("threads") {
       } while (std::next_permutation(matching.begin(), matching.end()));
 
       // The tree starts with no matching and no bound, so it has to branch.
-      const CostScale scale = measure_costs(problem, deadline);
+      const CostSurvey survey = survey_costs(problem, deadline);
       Team team(1 + (trial / 2), deadline);
-      const pair_coupled::Relaxation relaxation(problem, {}, scale, team);
+      const pair_coupled::LpSolver relaxation(problem, {}, survey, team);
       Branch trunk{-kInfinity, std::vector<Choice>(count_states(problem)),
                    std::make_shared<pair_coupled::WarmStart>(relaxation.save(deadline))};
-      Tree tree(problem, std::move(trunk), scale, trial % 2 == 0 ? 1e8 : 0.0, deadline);
+      BranchAndBound tree(problem, std::move(trunk), {survey, 0, trial % 2 == 0 ? 1e8 : 0.0},
+                          deadline);
 
       Incumbent incumbent(problem);
       while (!tree.is_exhausted()) {
@@ -208,7 +210,7 @@ TEST_SUITE("threads") {
     const auto bound_with = [&problem](int threads) {
       Deadline deadline;
       Team team(threads, deadline);
-      pair_coupled::Relaxation relaxation(problem, {}, measure_costs(problem, deadline), team);
+      pair_coupled::LpSolver relaxation(problem, {}, survey_costs(problem, deadline), team);
       for (int epoch = 0; epoch < 3; ++epoch) relaxation.advance(team);
       return relaxation.certificate().bound();
     };

@@ -191,6 +191,7 @@ void LinearAssignment::certify(const double* costs) {
     labels_.price[label] = std::min(labels_.price[label], labels_.unmatched_cost[label]);
     sum.add(labels_.price[label]);
   }
+  const double of_labels = sum.magnitude();
   for (Index node = 0; node < problem_->n_nodes(); ++node) {
     double price = nodes_.unmatched_cost[node];
     for (Index a = nodes_.first_arc[node]; a < nodes_.first_arc[node + 1]; ++a) {
@@ -199,7 +200,10 @@ void LinearAssignment::certify(const double* costs) {
     nodes_.price[node] = price;
     sum.add(price);
   }
-  bound_ = sum.value() - (2 * std::numeric_limits<double>::epsilon() * sum.magnitude());
+  // Only the nodes' prices are rounded, each by half a unit in the last place at most.
+  sum.add(-0.51 * std::numeric_limits<double>::epsilon() * (sum.magnitude() - of_labels) -
+          (0x1p-80 * sum.magnitude()));
+  bound_ = sum.rounded_down();
 }
 
 Matching LinearAssignment::matching() const { return nodes_.mate; }

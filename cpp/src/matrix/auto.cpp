@@ -134,8 +134,7 @@ class Auto {
     if (const auto found = embedding_->advance(work, run_->deadline())) offer(*found);
   }
 
-  // Swaps can do little where most assignments are forbidden. Elsewhere they come first, since the
-  // other method cannot hear of what they find later.
+  // Swaps can do little where most assignments are forbidden. Elsewhere they come first.
   bool is_time_to_expand() const {
     if (!memetic_) return false;
     if (has_short_lists(problem())) return true;
@@ -147,16 +146,16 @@ class Auto {
   // The two take turns, for as long as the other method has the better bound or may yet get it.
   void work_beside_expansion() {
     const double turn = expanded_iteration_work(problem());
-    int n_behind = 0;
-    const auto take_turn = [&](double bound) {
-      n_behind = tree_ && bound < tree_->bound() ? n_behind + 1 : 0;
-      if (n_behind == 0) search_for(turn / 4);
-      const double goal = total_work() + turn;
-      while (n_behind > 0 && total_work() < goal && !run_->finished()) iterate();
-      return n_behind < kMostIterationsBehind;
-    };
     try {
-      solve_expanded(problem(), run_->best_matching(), *run_, take_turn);
+      ExpandedSearch expanded(problem(), *run_);
+      for (int n_behind = 0; n_behind < kMostIterationsBehind && !expanded.is_closed();) {
+        expanded.step(team_);
+        n_behind = tree_ && expanded.bound() < tree_->bound() ? n_behind + 1 : 0;
+        if (n_behind == 0) search_for(turn / 4);
+        const double goal = total_work() + turn;
+        while (n_behind > 0 && total_work() < goal && !run_->finished()) iterate();
+        if (!run_->next_iteration()) return;
+      }
     } catch (const LimitError&) {  // NOLINT(bugprone-empty-catch): the factored form needs less
     }
   }

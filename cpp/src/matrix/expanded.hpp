@@ -1,18 +1,33 @@
-// Solves a problem in factored form by writing it out for the methods that take a Problem.
+// The search on terms, at work on a problem in factored form that is written out for it.
 #pragma once
 
-#include <functional>
+#include <memory>
 #include <optional>
 
 #include "dualmatch/matrix_problem.hpp"
+#include "model/restriction.hpp"
 #include "run/run.hpp"
+#include "search/exact_search.hpp"
 
 namespace dualmatch::matrix {
 
-// Runs the method that the options name. After each of its iterations the run gets its matching and
-// bound, `goes_on` gets that bound and may end it, and the run's iteration ends too. Throws
-// LimitError where the terms would not fit; may throw Expired.
-void solve_expanded(const MatrixProblem& problem, std::optional<Matching> start, Run& run,
-                    const std::function<bool(double)>& goes_on = {});
+class ExpandedSearch {
+ public:
+  // The run must outlive this. Both functions throw LimitError where the terms or their relaxation
+  // would not fit, and may throw Expired; nothing may follow either.
+  ExpandedSearch(const MatrixProblem& problem, Run& run);
+
+  // Takes the run's best matching, does one step, and gives the run its own matching and bound.
+  void step(Team& team);
+
+  // Its own, which may be below the run's.
+  double bound() const { return search_ ? search_->bound() : kInfinity; }
+  bool is_closed() const { return !search_ || search_->is_closed(); }
+
+ private:
+  Run* run_;
+  std::optional<Restriction> rest_;  // without what is fixed; nothing where that breaks a rule
+  std::optional<ExactSearch> search_;
+};
 
 }  // namespace dualmatch::matrix

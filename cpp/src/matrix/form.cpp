@@ -97,7 +97,7 @@ MatrixForm::MatrixForm(const MatrixLayout& layout, Deadline& deadline)
     : layout_(&layout),
       row_loops_(open_diagonal(layout.rows())),
       column_loops_(open_diagonal(layout.columns())),
-      integral_(summary_of(layout.problem()).integral) {
+      step_(summary_of(layout.problem()).costs.step) {
   Pacer pacer(deadline);
   make_products(pacer);
   fold_fixed(pacer);
@@ -200,7 +200,7 @@ double MatrixForm::cost_work() const {
 }
 
 double MatrixForm::certify(double bound) const {
-  return integral_ ? std::ceil(bound - rounding_error_) : bound - rounding_error_;
+  return step_.round_up(bound - rounding_error_, 0.0);
 }
 
 }  // namespace dualmatch

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "matrix/layout.hpp"
+#include "model/cost_step.hpp"
 #include "model/matrix_rows.hpp"
 #include "support/deadline.hpp"
 #include "support/sum.hpp"
@@ -53,7 +54,7 @@ class MatrixForm {
   double cost_work() const;
 
   // Makes a bound safe that was worked out in floating point from the products, and rounds it up
-  // where all costs are whole numbers.
+  // to a cost that can occur.
   double certify(double bound) const;
 
  private:
@@ -69,7 +70,7 @@ class MatrixForm {
   double leftover_cost_ = 0.0;     // of a column that no row takes
   Sum offset_;
   double rounding_error_ = 0.0;
-  bool integral_;
+  CostStep step_;
 };
 
 }  // namespace dualmatch

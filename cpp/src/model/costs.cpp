@@ -64,28 +64,6 @@ Sum score(const Problem& problem, const Matching& matching) {
   return sum;
 }
 
-CostSummary summarize_costs(const Problem& problem, Deadline& deadline) {
-  Pacer pacer(deadline);
-  CostSummary summary;
-  const auto note = [&summary](double cost) {
-    if (cost == 0.0 || cost == kInfinity) return;
-    summary.smallest = std::min(summary.smallest, std::abs(cost));
-    summary.largest = std::max(summary.largest, std::abs(cost));
-  };
-  for (Index node = 0; node < problem.n_nodes(); ++node) note(problem.unassigned(node));
-  for (Index label = 0; label < problem.n_labels(); ++label) note(problem.unused(label));
-  for (Index a = 0; a < problem.n_assignments(); ++a) {
-    note(problem.unary(a));
-    const auto partners = problem.partners(a);
-    const auto costs = problem.partner_costs(a);
-    for (std::size_t k = 0; k < partners.size() && partners[k] < a; ++k) note(costs[k]);
-    pacer.advance(1 + partners.size());
-  }
-  const std::vector<TripleTerm>& triples = problem.triples();
-  for_each_paced(0, triples.size(), pacer, [&](std::size_t k) { note(triples[k].cost); });
-  return summary;
-}
-
 double mean_pair_cost(const Problem& problem, const Matching& matching) {
   double sum = 0.0;
   double count = 0.0;

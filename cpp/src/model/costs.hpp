@@ -10,13 +10,6 @@ namespace dualmatch {
 // The terms that a matching pays, infinite where it breaks a rule. Its entries must be in range.
 Sum score(const Problem& problem, const Matching& matching);
 
-struct CostSummary {
-  double smallest = kInfinity;  // the least magnitude of a cost other than 0
-  double largest = 0.0;         // the greatest magnitude of a finite cost
-};
-
-CostSummary summarize_costs(const Problem& problem, Deadline& deadline);
-
 // The mean magnitude of the pair terms that a matching pays; infinite where it pays none.
 double mean_pair_cost(const Problem& problem, const Matching& matching);
 

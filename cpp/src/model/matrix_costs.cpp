@@ -20,8 +20,6 @@ struct Moments {
     squares.add(value * value);
     lowest = std::min(lowest, value);
     highest = std::max(highest, value);
-    smallest = std::min(smallest, std::abs(value));
-    integral = integral && value == std::floor(value);
   }
 
   double sum() const { return positive.value() + negative.value(); }
@@ -38,8 +36,6 @@ struct Moments {
   Sum squares;
   double lowest = 0.0;
   double highest = 0.0;
-  double smallest = kInfinity;
-  bool integral = true;
 };
 
 Moments moments_of(const SquareMatrix& matrix, Pacer& pacer) {
@@ -49,6 +45,73 @@ Moments moments_of(const SquareMatrix& matrix, Pacer& pacer) {
     pacer.advance(1 + matrix.values(row).size());
   }
   return moments;
+}
+
+CostSurvey survey_entries(const SquareMatrix& matrix, Pacer& pacer) {
+  const auto walk = [&matrix](const CostVisitor& visit) {
+    for (Index row = 0; row < matrix.size(); ++row) {
+      if (!visit(matrix.values(row), true)) return;
+    }
+  };
+  return survey_costs(walk, 0.0, pacer);
+}
+
+// Of all but the products.
+CostSurvey survey_rest(const MatrixProblem& problem, Pacer& pacer) {
+  const MatrixProblemData& data = problem.data();
+  const auto walk = [&data](const CostVisitor& visit) {
+    const std::size_t width = std::max<std::size_t>(data.unused.size(), 1);
+    for (const std::vector<double>* costs : {&data.linear, &data.unassigned, &data.unused}) {
+      for (std::size_t first = 0; first < costs->size(); first += width) {
+        if (!visit({costs->data() + first, std::min(width, costs->size() - first)}, false)) return;
+      }
+    }
+  };
+  return survey_costs(walk, 0.0, pacer);
+}
+
+bool is_symmetric(const SquareMatrix& matrix, Pacer& pacer) {
+  std::vector<std::size_t> seen(matrix.size(), 0);  // of each row, as the mirror of a column
+  for (Index row = 0; row < matrix.size(); ++row) {
+    const auto columns = matrix.columns(row);
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+      const std::size_t place = seen[columns[k]]++;
+      const auto mirror = matrix.columns(columns[k]);
+      if (place == mirror.size() || mirror[place] != row ||
+          matrix.values(columns[k])[place] != matrix.values(row)[k]) {
+        return false;
+      }
+    }
+    pacer.advance(1 + (4 * columns.size()));
+  }
+  return true;
+}
+
+CostSurvey survey_loops(const SquareMatrix& matrix, Pacer& pacer) {
+  std::vector<double> loops(matrix.size());
+  for (Index k = 0; k < matrix.size(); ++k) loops[k] = matrix.at(k, k);
+  return survey_costs([&](const CostVisitor& visit) { visit({loops.data(), loops.size()}, true); },
+                      0.0, pacer);
+}
+
+CostSurvey survey_all(const MatrixProblem& problem, const CostSurvey& rest, double quadratic_size,
+                      Pacer& pacer) {
+  const CostSurvey a = survey_entries(problem.a(), pacer);
+  const CostSurvey b = survey_entries(problem.b(), pacer);
+  CostSurvey all = with_products(rest, a, b, quadratic_size);
+  if (quadratic_size == 0.0 || all.step.size == 0.0 || !is_symmetric(problem.a(), pacer) ||
+      !is_symmetric(problem.b(), pacer)) {
+    return all;
+  }
+  // Off the diagonals, every product is then paid twice.
+  StepFinder divisors = rest.divisors;
+  divisors.add_products(a.divisors, b.divisors, 2);
+  const CostSurvey of_a = survey_loops(problem.a(), pacer);
+  const CostSurvey of_b = survey_loops(problem.b(), pacer);
+  if (of_a.largest > 0.0 && of_b.largest > 0.0) divisors.add_products(of_a.divisors, of_b.divisors);
+  const CostStep step = divisors.step(2 * all.total, all.negative, 0.0);
+  if (step.size > all.step.size) all.step = step;
+  return all;
 }
 
 double extreme_entry_bound(const Moments& x, const Moments& y) {
@@ -127,24 +190,22 @@ MatrixSummary summarize_costs(const MatrixProblem& problem, Pacer& pacer) {
   const MatrixProblemData& data = problem.data();
   const Moments a = moments_of(data.a, pacer);
   const Moments b = moments_of(data.b, pacer);
-  Moments rest;
-  for (const std::vector<double>* costs : {&data.linear, &data.unassigned, &data.unused}) {
-    for_each_paced(0, costs->size(), pacer, [&](std::size_t k) { rest.add((*costs)[k]); });
-  }
   const double n_nodes = problem.n_nodes();
   const double n_labels = problem.n_labels();
   const double side =
       std::min(n_labels + count_finite(data.unassigned), n_nodes + count_finite(data.unused));
 
   MatrixSummary summary;
-  summary.smallest = std::min(a.smallest * b.smallest, rest.smallest);
   summary.quadratic_size = std::min(a.size() * b.largest(), b.size() * a.largest());
-  summary.integral = a.integral && b.integral && rest.integral;
-  summary.is_exact = summary.integral && summary.quadratic_size + rest.largest() < 0x1p50;
+  const CostSurvey rest = survey_rest(problem, pacer);
+  summary.costs = survey_all(problem, rest, summary.quadratic_size, pacer);
+  summary.is_exact =
+      summary.quadratic_size + rest.largest < 0x1p50 * summary.costs.divisors.unit() &&
+      summary.costs.smallest > 0x1p-900;
   Sum bound = survey_linear(problem, summary, pacer);
   bound.add(std::max({extreme_entry_bound(a, b), extreme_entry_bound(b, a),
                       correlation_bound(a, b, std::max({side, n_nodes, n_labels}))}));
-  summary.bound = summary.integral ? std::ceil(bound.rounded_down()) : bound.rounded_down();
+  summary.bound = bound.rounded_down();
   return summary;
 }
 

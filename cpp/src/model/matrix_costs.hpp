@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dualmatch/matrix_problem.hpp"
+#include "model/survey.hpp"
 #include "support/deadline.hpp"
 #include "support/sum.hpp"
 
@@ -13,9 +14,8 @@ Sum score(const MatrixProblem& problem, const Matching& matching, Deadline& dead
 
 // What the problem works out when it is built, so that even the shortest run has it.
 struct MatrixSummary {
-  double smallest = kInfinity;  // no cost other than 0 has a smaller magnitude
+  CostSurvey costs;
   double quadratic_size = 0.0;  // no matching's products of A and B add up to more, in magnitude
-  bool integral = true;         // whether every cost is a whole number
   bool is_exact = true;         // whether sums of the products, and their halves, are never rounded
   double n_assignments = 0.0;   // the entries of `linear` that are finite
   double most_labels = 0.0;     // the most of those that one node has

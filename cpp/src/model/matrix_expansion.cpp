@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "dualmatch/limits.hpp"
@@ -75,7 +76,7 @@ double count_expanded_pairs(const MatrixProblem& problem) {
   return std::min({of_entries, of_lists, summary.n_assignments * summary.n_assignments / 2});
 }
 
-ProblemData expansion(const MatrixProblem& problem, Deadline& deadline) {
+Problem expand(const MatrixProblem& problem, Deadline& deadline) {
   const double n_assignments = summary_of(problem).n_assignments;
   const double most_pairs = count_expanded_pairs(problem);
   require_room_to_expand(n_assignments, most_pairs);
@@ -96,7 +97,10 @@ ProblemData expansion(const MatrixProblem& problem, Deadline& deadline) {
     merge_rows(a.out, a.in, first.node, [&](Index node, double a_out, double a_in) {
       if (node < first.node) return;
       merge_rows(b.out, b.in, first.label, [&](Index label, double b_out, double b_in) {
-        const double cost = a_out * b_out + a_in * b_in;
+        Sum both_ways;
+        both_ways.add(a_out * b_out);
+        both_ways.add(a_in * b_in);
+        const double cost = both_ways.rounded_down();
         if (cost == 0.0 || number[node][label] == kNoAssignment) return;
         data.pairs.push_back({number[first.node][first.label], number[node][label], cost});
       });
@@ -104,7 +108,7 @@ ProblemData expansion(const MatrixProblem& problem, Deadline& deadline) {
     });
     pacer.advance(1 + a.out.length(first.node) + a.in.length(first.node));
   }
-  return data;
+  return Problem(std::move(data), [&deadline] { deadline.check(); });
 }
 
 }  // namespace dualmatch

@@ -12,6 +12,6 @@ namespace dualmatch {
 double count_expanded_pairs(const MatrixProblem& problem);
 
 // Throws LimitError, before memory is taken, where the terms would not fit; may throw Expired.
-ProblemData expansion(const MatrixProblem& problem, Deadline& deadline);
+Problem expand(const MatrixProblem& problem, Deadline& deadline);
 
 }  // namespace dualmatch

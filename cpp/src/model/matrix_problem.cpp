@@ -73,7 +73,7 @@ double MatrixProblem::evaluate(const Matching& matching) const {
 
 Problem MatrixProblem::expand(const std::function<void()>& poll) const {
   Deadline deadline = polling(poll);
-  return Problem(expansion(*this, deadline), poll);
+  return dualmatch::expand(*this, deadline);
 }
 
 }  // namespace dualmatch

@@ -104,6 +104,18 @@ std::optional<Restriction> Restriction::make(const Problem& whole, std::vector<C
   return result;
 }
 
+std::optional<Restriction> Restriction::fixing(const Problem& whole,
+                                               const std::vector<Assignment>& fixed,
+                                               Deadline& deadline) {
+  std::vector<Choice> choices(count_states(whole), Choice::kOpen);
+  for (const auto& [node, label] : fixed) {
+    const Index a = whole.find(node, label);
+    if (a == kNoAssignment) return {};
+    choices[a] = Choice::kTaken;
+  }
+  return make(whole, std::move(choices), deadline);
+}
+
 Restriction Restriction::component(const Problem& whole, const std::vector<char>& has_node,
                                    Deadline& deadline) {
   std::vector<Choice> choices(count_states(whole), Choice::kOpen);

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "dualmatch/problem.hpp"
@@ -21,6 +22,11 @@ class Restriction {
   static std::optional<Restriction> make(const Problem& whole, std::vector<Choice> choices,
                                          Deadline& deadline);
 
+  // The same where these assignments are taken; nothing too where the problem does not list one.
+  static std::optional<Restriction> fixing(const Problem& whole,
+                                           const std::vector<Assignment>& fixed,
+                                           Deadline& deadline);
+
   // The marked nodes and their labels, with no offset. They must share no label and no term with
   // the other nodes.
   static Restriction component(const Problem& whole, const std::vector<char>& has_node,
@@ -29,6 +35,9 @@ class Restriction {
   // Its unary costs are finite. Costs that fold into one are rounded down, so a bound on it holds
   // for the lifted matchings.
   const Problem& problem() const { return problem_; }
+
+  // Returns the problem's offset and leaves it with none, so that its sums round more finely.
+  double take_offset() { return std::exchange(problem_.offset_, 0.0); }
 
   // The numbers in the whole problem.
   Index whole_assignment(Index a) const { return assignments_[a]; }

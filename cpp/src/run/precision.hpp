@@ -1,33 +1,49 @@
-// When a bound counts as having reached a cost.
+// The one rule of precision: when a bound counts as having reached a cost.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
-#include "dualmatch/types.hpp"
+#include "model/survey.hpp"
+#include "support/sum.hpp"
 
 namespace dualmatch {
 
-// The difference from a cost that rounding alone explains. `magnitude` is the sum of the absolute
-// values of that cost's terms. A bound has errors even where they are few or none, so the problem's
-// least magnitude other than 0 sets a floor, which is too low to blur whole numbers.
-inline double rounding_tolerance(double magnitude, double smallest_cost) {
-  const double smallest = smallest_cost == kInfinity ? 0.0 : smallest_cost;
-  return std::max(1e-13 * std::max(magnitude, smallest), std::min(1e-9 * smallest, 0.5));
-}
+// `paid` is always the sum of the terms that the best matching pays.
+class Precision {
+ public:
+  // Until the costs are surveyed, nothing is rounding.
+  explicit Precision(double gap) : gap_(gap) {}
+  Precision(double gap, const CostSurvey& survey, Index n_nodes);
 
-// Result::gap.
-inline double relative_gap(double cost, double bound, double tolerance) {
-  if (bound >= cost) return 0.0;
-  if (cost == kInfinity || bound == -kInfinity) return kInfinity;
-  if (cost - bound <= tolerance) return 0.0;
-  return (cost - bound) / std::max(std::abs(cost), std::abs(bound));
-}
+  // The difference from the cost that is rounding: none where the sum is exact, and else a few
+  // units in the last place of what is paid.
+  double rounding(const Sum& paid) const;
 
-// A bound at or above this has a relative_gap of at most `gap`.
-inline double sufficient_bound(double cost, double gap, double tolerance) {
-  if (cost == kInfinity) return kInfinity;
-  return cost - 0.99 * std::max(tolerance, std::min(gap, 1.0) * std::abs(cost));
-}
+  // The bound rounded up to a cost that can occur, and not above the cost by rounding alone.
+  double tidy(double bound, const Sum& paid) const;
+
+  // Result::gap.
+  double gap(double bound, const Sum& paid) const;
+
+  // Whether the search may end. That takes Options::gap. Unless the caller has loosened it, the
+  // difference must also be small beside the costs that tell good matchings apart.
+  bool is_settled(double bound, const Sum& paid) const;
+
+  // Whether the difference is within the margins that bounds take off for their own rounding. Only
+  // enumeration closes it then, and among many ties that does not end.
+  bool is_blurred(double bound, const Sum& paid) const;
+
+  // A bound at or above this settles the cost.
+  double target(const Sum& paid) const;
+
+  // A difference that settles every cost from the bound to this one.
+  double slack(double bound, double cost) const;
+
+ private:
+  double gap_;
+  double widest_ = kInfinity;  // the difference that ends a search, at most
+  double largest_exact_ = kInfinity;
+  double least_blur_ = 0.0;
+  double offset_ = 0.0;
+  CostStep step_;
+};
 
 }  // namespace dualmatch

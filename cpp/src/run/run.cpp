@@ -6,7 +6,6 @@
 
 #include "dualmatch/limits.hpp"
 #include "model/validate.hpp"
-#include "run/precision.hpp"
 
 namespace dualmatch {
 namespace {
@@ -55,7 +54,9 @@ Run::Run(const Options& options, Objective objective, Deadline& deadline,
     : options_(&options),
       objective_(std::move(objective)),
       deadline_(&deadline),
-      max_iterations_(options.max_iterations.value_or(default_max_iterations)) {
+      max_iterations_(options.max_iterations.value_or(default_max_iterations)),
+      precision_(options.gap) {
+  paid_.add(kInfinity);
   check_options(options, objective_.n_nodes, objective_.n_labels);
   if (!options.start) return;
   const Matching& start = *options.start;
@@ -63,9 +64,9 @@ Run::Run(const Options& options, Objective objective, Deadline& deadline,
   if (std::all_of(options.fixed.begin(), options.fixed.end(), holds)) keep_if_better(start);
 }
 
-void Run::set_smallest_cost(double cost) {
-  objective_.smallest_cost = cost;
-  tolerance_ = std::max(tolerance_, rounding_tolerance(0.0, cost));
+void Run::set_precision(const CostSurvey& survey) {
+  precision_ = Precision(options_->gap, survey, objective_.n_nodes);
+  raise_bound(-kInfinity);
 }
 
 Result Run::execute(const std::function<void()>& method) {
@@ -73,8 +74,9 @@ Result Run::execute(const std::function<void()>& method) {
     method();
   } catch (const Expired&) {  // NOLINT(bugprone-empty-catch): reason_to_stop reads the deadline
   }
-  result_.status = reason_to_stop().value_or(Status::kStalled);
   result_.gap = gap();
+  const bool is_optimal = result_.assignment && result_.gap <= options_->gap;
+  result_.status = is_optimal ? Status::kOptimal : reason_to_stop().value_or(Status::kStalled);
   result_.seconds = deadline_->seconds();
   return std::move(result_);
 }
@@ -94,38 +96,21 @@ bool Run::keep_if_better(Matching matching) {
   if (!(score.value() < result_.cost)) return false;
   result_.assignment = std::move(matching);
   result_.cost = score.value();
-  tolerance_ = rounding_tolerance(score.magnitude(), objective_.smallest_cost);
+  paid_ = score;
+  blurred_iterations_ = 0;
   raise_bound(-kInfinity);
   return true;
 }
 
 void Run::raise_bound(double bound) {
-  result_.bound = std::max(result_.bound, bound);
-  // A bound may pass the cost by rounding. A larger excess is a fault, and must stay in sight.
-  if (result_.bound > result_.cost && result_.bound - result_.cost <= tolerance_) {
-    result_.bound = result_.cost;
-  }
-}
-
-double Run::gap() const { return relative_gap(result_.cost, result_.bound, tolerance_); }
-
-bool Run::solved() const {
-  return result_.bound == kInfinity || (result_.assignment && gap() <= options_->gap);
-}
-
-double Run::target_bound() const {
-  return sufficient_bound(result_.cost, options_->gap, tolerance_);
-}
-
-double Run::slack() const {
-  const double least_magnitude = std::max({result_.bound, -result_.cost, 0.0});
-  const double tolerance = rounding_tolerance(least_magnitude, objective_.smallest_cost);
-  return 0.9 * std::max(std::min(options_->gap, 1.0) * least_magnitude, tolerance / 2);
+  const double tidied = precision_.tidy(std::max(result_.bound, bound), paid_);
+  result_.bound = std::max(std::min(result_.bound, result_.cost), tidied);
 }
 
 bool Run::next_iteration() {
   const HistoryEntry now{++result_.iterations, deadline_->seconds(), result_.cost, result_.bound};
   result_.history.push_back(now);
+  if (is_blurred()) ++blurred_iterations_;
   if (options_->callback) {
     const Matching* matching = result_.assignment ? &*result_.assignment : nullptr;
     callback_stopped_ =
@@ -138,6 +123,7 @@ std::optional<Status> Run::reason_to_stop() {
   if (solved()) return result_.assignment ? Status::kOptimal : Status::kInfeasible;
   if (callback_stopped_) return Status::kStopped;
   if (result_.iterations >= max_iterations_) return Status::kIterationLimit;
+  if (blurred_iterations_ > patience_) return Status::kStalled;
   if (!deadline_->expired()) return {};
   return deadline_->was_interrupted() ? Status::kStopped : Status::kTimeLimit;
 }

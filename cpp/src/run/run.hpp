@@ -13,6 +13,8 @@
 
 #include "dualmatch/options.hpp"
 #include "dualmatch/result.hpp"
+#include "model/survey.hpp"
+#include "run/precision.hpp"
 #include "support/deadline.hpp"
 #include "support/sum.hpp"
 
@@ -24,8 +26,6 @@ struct Objective {
   Index n_labels = 0;
   // The terms that a matching pays; infinite where it breaks a rule.
   std::function<Sum(const Matching&)> score;
-  // The least magnitude of a cost other than 0.
-  double smallest_cost = kInfinity;
 };
 
 // How the problem that a method works on, without what is fixed or forbidden, maps to the caller's.
@@ -36,6 +36,9 @@ struct Reduction {
 
 class Run {
  public:
+  // The run stalls once its gap has been blurred (see Precision) for more iterations than this.
+  static constexpr int kPatience = 200;
+
   // Checks the options and takes Options::start as the first matching, where it keeps every rule
   // and agrees with Options::fixed. The options and the deadline must outlive the run.
   Run(const Options& options, Objective objective, Deadline& deadline,
@@ -44,8 +47,11 @@ class Run {
   // From here on, matchings and bounds are those of the reduced problem.
   void reduce(Reduction reduction) { reduction_ = std::move(reduction); }
 
-  // Sets Objective::smallest_cost, where that takes too long to find before the run begins.
-  void set_smallest_cost(double cost);
+  // Of the caller's problem. It takes too long to find before the run has a first matching.
+  void set_precision(const CostSurvey& survey);
+
+  // For a method that cannot close a blurred gap, however long it runs.
+  void stall_when_blurred() { patience_ = 0; }
 
   // Calls the method, to its end or until it throws Expired, and returns the result.
   Result execute(const std::function<void()>& method);
@@ -63,25 +69,26 @@ class Run {
   // Keeps the bound if it is the best so far. kInfinity says that the problem is infeasible.
   void raise_bound(double bound);
 
-  // Whether the gap is closed, or the problem is shown to be infeasible.
-  bool solved() const;
+  // Whether the cost is settled, or the problem is shown to be infeasible.
+  bool solved() const { return precision_.is_settled(result_.bound, paid_); }
+  bool is_blurred() const { return precision_.is_blurred(result_.bound, paid_); }
 
   // Whether the run is solved, stopped or at a limit.
   bool finished() { return reason_to_stop().has_value(); }
 
   // A bound at or above this ends the run.
-  double target_bound() const;
+  double target_bound() const { return precision_.target(paid_); }
 
   // A bound this close to the cost ends the run, whatever better matching is found. Unlike the
   // distance to target_bound(), it can be shared out among independent parts.
-  double slack() const;
+  double slack() const { return precision_.slack(result_.bound, result_.cost); }
 
   // Ends an iteration: records it, calls the callback, and says whether another may follow.
   bool next_iteration();
 
  private:
   bool keep_if_better(Matching matching);
-  double gap() const;
+  double gap() const { return precision_.gap(result_.bound, paid_); }
   std::optional<Status> reason_to_stop();
 
   const Options* options_;
@@ -89,7 +96,10 @@ class Run {
   std::optional<Reduction> reduction_;
   Deadline* deadline_;
   std::int64_t max_iterations_;
-  double tolerance_ = 0.0;
+  Precision precision_;
+  Sum paid_;  // the terms of the best matching
+  int patience_ = kPatience;
+  int blurred_iterations_ = 0;
   bool callback_stopped_ = false;
   Result result_;
 };

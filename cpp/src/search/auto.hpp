@@ -1,4 +1,4 @@
-// The default method.
+// The default method for a problem given as terms.
 #pragma once
 
 #include "dualmatch/problem.hpp"
@@ -6,6 +6,11 @@
 
 namespace dualmatch {
 
-void solve_auto(const Problem& problem, Run& run);
+// Steps an ExactSearch until it closes or the run ends. May throw Expired.
+void solve_auto(const Problem& problem, const CostSurvey& survey, Run& run);
+
+// For another method, whose gap is down to its margins: only enumeration closes that. The steps are
+// few, and are no iterations of the run.
+void close_blurred_gap(const Problem& problem, const CostSurvey& survey, Run& run);
 
 }  // namespace dualmatch

@@ -2,26 +2,19 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
 
-#include "dualmatch/types.hpp"
+#include "model/cost_step.hpp"
 
 namespace dualmatch {
 
 struct Cutoff {
-  double cost;     // of the best known matching
-  double slack;    // an improvement of this much or less is not wanted
-  double granule;  // see CostScale
+  double cost;   // of the best known matching
+  double slack;  // an improvement of this much or less is not wanted
+  CostStep step;
 
   // The least cost that a matching can have at or above the bound.
   double round_up(double bound) const {
-    if (granule == 0.0 || cost == kInfinity || !(bound < cost) || bound == -kInfinity) return bound;
-    const double error =
-        4 * std::numeric_limits<double>::epsilon() * (std::abs(cost) + std::abs(bound));
-    const double steps = std::floor(((cost - bound + error) / granule) + 1e-6);
-    const bool is_exact = steps == 0.0 || std::fmod(cost, granule) == 0.0;
-    return std::max(bound, cost - (steps * granule) - (is_exact ? 0.0 : error));
+    return bound < cost ? std::max(bound, step.round_up(bound, cost)) : bound;
   }
 
   bool excludes(double bound) const {
@@ -29,7 +22,7 @@ struct Cutoff {
   }
 
   // No bound below this is excluded, and nearly all above it are.
-  double threshold() const { return cost - slack - granule; }
+  double threshold() const { return cost - slack - step.size; }
 };
 
 }  // namespace dualmatch

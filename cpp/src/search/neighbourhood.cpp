@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "model/states.hpp"
-#include "search/search.hpp"
+#include "search/exact_search.hpp"
 
 namespace dualmatch {
 namespace {
@@ -39,11 +39,11 @@ Index narrow_node(const Problem& problem, Index node, Index own, std::vector<Cho
 Neighbourhoods::Neighbourhoods(const Problem& problem, const SearchSettings& settings,
                                Deadline& deadline)
     : problem_(&problem),
-      settings_{settings.scale, 0, kMemory, true},
+      settings_{settings.survey, 0, kMemory, Heuristics::kNoNeighbourhoods},
       deadline_(&deadline),
       region_size_(kFirstRegionSize) {}
 
-bool Neighbourhoods::choose(const pair_coupled::Relaxation& relaxation, const Matching& best,
+bool Neighbourhoods::choose(const pair_coupled::LpSolver& relaxation, const Matching& best,
                             double effort, Random& random) {
   const Problem& problem = *problem_;
   const double largest = kLargestShare * problem.n_assignments();
@@ -106,11 +106,12 @@ double Neighbourhoods::search(double effort, Random& random, Incumbent& incumben
       Restriction::make(*problem_, std::move(choices_), *deadline_);
   if (!rest) return setup;
   settings_.seed = random.next();
-  Search search(rest->problem(), rest->project(*incumbent.matching()), {}, settings_, *deadline_);
+  ExactSearch search(rest->problem(), rest->project(*incumbent.matching()),
+                     pair_coupled::WarmStart(), settings_, *deadline_);
   Team alone(1, *deadline_);
   double work = 0.0;
   while (work < effort && !search.is_closed())
-    work += search.step(kSlack * settings_.scale.typical, alone);
+    work += search.step(kSlack * settings_.survey.typical, alone);
   if (search.incumbent().matching()) incumbent.offer(rest->lift(*search.incumbent().matching()));
   if (is_region_) region_size_ *= !search.is_closed() ? 0.8 : work < effort / 4 ? 1.6 : 1.1;
   return setup + work;

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "run/incumbent.hpp"
-#include "search/pair_coupled/relaxation.hpp"
+#include "search/pair_coupled/lp_solver.hpp"
 #include "search/settings.hpp"
 #include "support/random.hpp"
 
@@ -20,7 +20,7 @@ class Neighbourhoods {
   Neighbourhoods(const Problem& problem, const SearchSettings& settings, Deadline& deadline);
 
   // Picks the next neighbourhood, and says whether one is worth searching with this much work.
-  bool choose(const pair_coupled::Relaxation& relaxation, const Matching& best, double effort,
+  bool choose(const pair_coupled::LpSolver& relaxation, const Matching& best, double effort,
               Random& random);
 
   // Searches it, and returns the work done.

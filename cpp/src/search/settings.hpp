@@ -3,15 +3,21 @@
 
 #include <cstdint>
 
-#include "model/scale.hpp"
+#include "model/survey.hpp"
 
 namespace dualmatch {
 
+enum class Heuristics : std::uint8_t {
+  kAll,
+  kNoNeighbourhoods,  // for the search of a neighbourhood
+  kNone,              // only the tree finds matchings, so nothing can hide a fault in its pruning
+};
+
 struct SearchSettings {
-  CostScale scale;
+  CostSurvey survey;
   std::uint64_t seed;
-  double memory;              // for open branches, in bytes
-  bool is_heuristic = false;  // such a search starts no heuristic searches of its own
+  double memory = 200e6;  // for open branches, in bytes
+  Heuristics heuristics = Heuristics::kAll;
 };
 
 }  // namespace dualmatch

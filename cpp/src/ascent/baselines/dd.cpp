@@ -11,7 +11,7 @@
 #include "ascent/relaxations/side.hpp"
 #include "dualmatch/limits.hpp"
 #include "linear/sparse_assignment.hpp"
-#include "model/costs.hpp"
+#include "model/survey.hpp"
 #include "support/memory.hpp"
 #include "support/sum.hpp"
 
@@ -167,10 +167,10 @@ class Decomposition {
 
 }  // namespace
 
-void solve_dd(const Problem& problem, Run& run) {
+void solve_dd(const Problem& problem, const CostSurvey& survey, Run& run) {
   Decomposition decomposition(problem, run.deadline());
   // Each step aims this far above the best bound: further after a success, less far otherwise.
-  double reach = summarize_costs(problem, run.deadline()).largest;
+  double reach = survey.largest;
   double best = -kInfinity;
   double bound = 0.0;
   do {

@@ -11,6 +11,6 @@
 
 namespace dualmatch {
 
-void solve_dd(const Problem& problem, Run& run);
+void solve_dd(const Problem& problem, const CostSurvey& survey, Run& run);
 
 }  // namespace dualmatch

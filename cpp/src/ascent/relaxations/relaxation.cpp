@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "model/survey.hpp"
 #include "support/sum.hpp"
 
 namespace dualmatch {
@@ -21,41 +22,6 @@ bool labels_are_disjoint(const Problem& problem) {
     if (problem.unused(label) == kInfinity) return false;
   }
   return true;
-}
-
-struct Magnitudes {
-  double total = 0.0;    // at least the sum of the magnitudes of all finite costs
-  double typical = 1.0;  // the median magnitude in a sample of the costs other than 0
-};
-
-Magnitudes measure_magnitudes(const Problem& problem, Pacer& pacer) {
-  Magnitudes scale;
-  constexpr std::size_t kLargestSample = 1 << 19;  // its median takes a few milliseconds
-  std::vector<double> sample;
-  const auto count = [&](double cost, bool sampled) {
-    if (cost == kInfinity || cost == 0.0) return;
-    scale.total += std::abs(cost);
-    if (sampled && sample.size() < kLargestSample) sample.push_back(std::abs(cost));
-  };
-  for (Index a = 0; a < problem.n_assignments(); ++a) {
-    count(problem.unary(a), true);
-    const Span<const double> costs = problem.partner_costs(a);
-    for (const double cost : costs) scale.total += cost == kInfinity ? 0.0 : std::abs(cost);
-    if (!costs.empty()) count(costs[a % costs.size()], true);
-    pacer.advance(costs.size() + 1);
-  }
-  const std::size_t n_sampled = sample.size();
-  const std::vector<TripleTerm>& triples = problem.triples();
-  for_each_paced(0, triples.size(), pacer,
-                 [&](std::size_t k) { count(triples[k].cost, n_sampled == 0); });
-  const bool none = sample.empty();
-  for (Index node = 0; node < problem.n_nodes(); ++node) count(problem.unassigned(node), none);
-  for (Index label = 0; label < problem.n_labels(); ++label) count(problem.unused(label), none);
-  if (sample.empty()) return scale;
-  const auto middle = sample.begin() + static_cast<std::ptrdiff_t>((sample.size() - 1) / 2);
-  std::nth_element(sample.begin(), middle, sample.end());
-  scale.typical = *middle;
-  return scale;
 }
 
 template <class Cost>
@@ -77,9 +43,9 @@ std::vector<double> unassigned_costs(const Side& side) {
 
 Relaxation::Relaxation(const Problem& problem, Form form, Uniqueness uniqueness, Deadline& deadline)
     : problem_(&problem), graph_(deadline), constant_(problem.offset()) {
-  const Magnitudes scale = measure_magnitudes(problem, graph_.pacer);
-  typical_cost_ = scale.typical;
-  ceiling_ = (2 * scale.total) + scale.typical;
+  const CostSurvey survey = survey_costs(problem, deadline);
+  typical_cost_ = survey.median;
+  ceiling_ = (2 * survey.total) + survey.median;
   layers_.reserve(2);
   if (labels_are_disjoint(problem)) {
     build_alone(make_side(false));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <stdexcept>
 
 #include "model/states.hpp"
 #include "support/shared_loops.hpp"
@@ -127,6 +128,10 @@ void Certificate::charge_states(const Point& point, Team& team) {
   for (Index state = 0; state < count_states(problem); ++state) {
     const auto [value, size, count, multipliers] = totals[state];
     const double cost = cost_of_state(problem, state) + value;
+    // Either would pass for a ban below.
+    if (!std::isfinite(multipliers) || std::isnan(cost)) {
+      throw std::runtime_error("a multiplier of the relaxation is not finite; no bound follows");
+    }
     const double error = kEpsilon * (((6 + (count / 2)) * size) + std::abs(cost));
     const double margin = size > 0.0 ? error + kUnderflowMargin : 0.0;
     reduced_state_[state] = cost < kInfinity ? cost - margin : kInfinity;

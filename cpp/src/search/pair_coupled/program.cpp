@@ -89,7 +89,7 @@ class PairBuilder {
     if (state < problem_->n_assignments()) {
       partners = {problem_->partners(state), problem_->partner_costs(state)};
     }
-    for (const Sieve::Side& side : sieve_.sides(node)) {
+    for (const Sieve::EdgeEnd& side : sieve_.sides(node)) {
       list_rewards(state, problem_->first_assignment(side.other), partners);
       list_full_edge(state, side.own[Sieve::position(*problem_, node, state)], side, partners);
     }
@@ -111,7 +111,8 @@ class PairBuilder {
     partners.next = k;
   }
 
-  void list_full_edge(Index state, double multiplier, const Sieve::Side side, Partners& partners) {
+  void list_full_edge(Index state, double multiplier, const Sieve::EdgeEnd side,
+                      Partners& partners) {
     const Problem& problem = *problem_;
     const Index row = program_->n_rows();
     const Index own_label = label_of_state(problem, state);

@@ -35,7 +35,7 @@ Sieve::Sieve(const Problem& problem, const std::vector<Edge>& edges, const WarmS
     pacer.advance(16);
   }
 
-  const auto is_before = [](const Side& side, Index other) { return side.other < other; };
+  const auto is_before = [](const EdgeEnd& side, Index other) { return side.other < other; };
   for (const auto& [state, key, value] : start.multipliers) {
     pacer.advance(4);
     if (key.first < 0) continue;

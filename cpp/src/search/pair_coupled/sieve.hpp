@@ -15,7 +15,7 @@ namespace dualmatch::pair_coupled {
 class Sieve {
  public:
   // A full edge, as one of its nodes sees it. Multipliers are listed by position().
-  struct Side {
+  struct EdgeEnd {
     Index other;
     double* own;
     const double* theirs;
@@ -27,7 +27,7 @@ class Sieve {
         Pacer& pacer);
 
   // In ascending order of the other node.
-  const std::vector<Side>& sides(Index node) const { return sides_[node]; }
+  const std::vector<EdgeEnd>& sides(Index node) const { return sides_[node]; }
 
   // A state's place among its node's assignments and "no label".
   static Index position(const Problem& problem, Index node, Index state);
@@ -37,7 +37,7 @@ class Sieve {
 
  private:
   std::vector<double> multipliers_;
-  std::vector<std::vector<Side>> sides_;
+  std::vector<std::vector<EdgeEnd>> sides_;
 };
 
 }  // namespace dualmatch::pair_coupled

@@ -22,8 +22,8 @@ struct Clause {
 
 class BinaryProblem {
  public:
-  BinaryProblem(Index n_variables, const CostScale& scale, Deadline& deadline)
-      : clauses_of_(n_variables), scale_(scale), pacer_(deadline) {}
+  BinaryProblem(Index n_variables, const CostSurvey& survey, Deadline& deadline)
+      : clauses_of_(n_variables), survey_(survey), pacer_(deadline) {}
 
   void add(std::array<Index, 3> literals, double cost) {
     pacer_.advance(1);
@@ -34,7 +34,7 @@ class BinaryProblem {
       std::vector<std::size_t>& own = clauses_of_[literal / 2];
       if (own.empty() || own.back() != clauses_.size()) own.push_back(clauses_.size());
     }
-    clauses_.push_back({literals, scale_.limited(cost)});
+    clauses_.push_back({literals, survey_.limited(cost)});
   }
 
   std::vector<char> minimize() {
@@ -103,7 +103,7 @@ class BinaryProblem {
   std::vector<Clause> clauses_;
   std::vector<std::vector<std::size_t>> clauses_of_;
   std::vector<char> values_;
-  CostScale scale_;
+  CostSurvey survey_;
   Pacer pacer_;
 };
 
@@ -129,7 +129,7 @@ std::vector<Index> number_alternations(const Problem& problem, const Matching& f
 
 }  // namespace
 
-Matching fuse(const Problem& problem, const CostScale& scale, const Matching& first,
+Matching fuse(const Problem& problem, const CostSurvey& survey, const Matching& first,
               const Matching& second, Deadline& deadline) {
   Index count = 0;
   const std::vector<Index> variable = number_alternations(problem, first, second, count);
@@ -145,7 +145,7 @@ Matching fuse(const Problem& problem, const CostScale& scale, const Matching& fi
   }
 
   Pacer pacer(deadline);
-  BinaryProblem binary(count, scale, deadline);
+  BinaryProblem binary(count, survey, deadline);
   for (const Index state : differing) {
     binary.add({literal[state], kAlways, kAlways}, cost_of_state(problem, state));
     if (state >= problem.n_assignments()) continue;

@@ -7,13 +7,13 @@
 #pragma once
 
 #include "dualmatch/problem.hpp"
-#include "model/scale.hpp"
+#include "model/survey.hpp"
 
 namespace dualmatch {
 
 // Both matchings use each label at most once. The result costs no more than either, up to rounding,
 // where a broken rule counts as a large cost.
-Matching fuse(const Problem& problem, const CostScale& scale, const Matching& first,
+Matching fuse(const Problem& problem, const CostSurvey& survey, const Matching& first,
               const Matching& second, Deadline& deadline);
 
 }  // namespace dualmatch

@@ -38,7 +38,7 @@ class Frontier {
 
 }  // namespace
 
-Greedy::Greedy(const pair_coupled::Relaxation& relaxation, Deadline& deadline)
+Greedy::Greedy(const pair_coupled::LpSolver& relaxation, Deadline& deadline)
     : problem_(relaxation.program().problem),
       start_(relaxation.certificate().reduced_state_costs()),
       first_guess_(problem_->n_nodes() + problem_->n_labels() + 1, 0) {

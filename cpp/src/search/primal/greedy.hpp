@@ -9,7 +9,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "search/pair_coupled/relaxation.hpp"
+#include "search/pair_coupled/lp_solver.hpp"
 #include "support/random.hpp"
 
 namespace dualmatch {
@@ -17,7 +17,7 @@ namespace dualmatch {
 class Greedy {
  public:
   // Copies what it needs of the relaxation, whose problem must outlive this.
-  Greedy(const pair_coupled::Relaxation& relaxation, Deadline& deadline);
+  Greedy(const pair_coupled::LpSolver& relaxation, Deadline& deadline);
 
   // Each state costs up to `noise` more, at random. The result uses each label at most once, but
   // may break other rules.

@@ -8,10 +8,10 @@
 
 namespace dualmatch {
 
-LocalSearch::LocalSearch(const Problem& problem, const CostScale& scale, Deadline& deadline)
+LocalSearch::LocalSearch(const Problem& problem, const CostSurvey& survey, Deadline& deadline)
     : problem_(&problem),
       pacer_(deadline),
-      scale_(scale),
+      survey_(survey),
       field_(unused_state(problem, 0)),
       is_awake_(problem.n_nodes(), 0) {
   const std::vector<TripleTerm>& triples = problem.triples();
@@ -57,7 +57,7 @@ Matching LocalSearch::explore(const Matching& start, double effort, Random& rand
       a = partners[problem.partner_costs(a)[one] < problem.partner_costs(a)[other] ? one : other];
     }
     drain();
-    if (cost_ > before + scale_.least_gain()) undo_to(0);
+    if (cost_ > before + survey_.least_gain()) undo_to(0);
   }
   return matching();
 }
@@ -65,12 +65,13 @@ Matching LocalSearch::explore(const Matching& start, double effort, Random& rand
 void LocalSearch::reset(const Matching& start) {
   const Problem& problem = *problem_;
   for (Index a = 0; a < problem.n_assignments(); ++a) {
-    field_[a] = scale_.limited(problem.unary(a)) - scale_.limited(problem.unused(problem.label(a)));
+    field_[a] =
+        survey_.limited(problem.unary(a)) - survey_.limited(problem.unused(problem.label(a)));
   }
   state_.assign(problem.n_nodes(), -1);
   holder_.assign(problem.n_labels(), -1);
   for (Index node = 0; node < problem.n_nodes(); ++node) {
-    field_[no_label_state(problem, node)] = scale_.limited(problem.unassigned(node));
+    field_[no_label_state(problem, node)] = survey_.limited(problem.unassigned(node));
     take(state_of(problem, node, start[node]));
     wake(node);
   }
@@ -83,9 +84,9 @@ void LocalSearch::reset(const Matching& start) {
 void LocalSearch::spread(Index a, double sign) {
   const auto partners = problem_->partners(a);
   const auto costs = problem_->partner_costs(a);
-  const CostScale scale = scale_;  // a copy, which the stores below cannot alias
+  const CostSurvey survey = survey_;  // a copy, which the stores below cannot alias
   for (std::size_t k = 0; k < partners.size(); ++k)
-    field_[partners[k]] += sign * scale.limited(costs[k]);
+    field_[partners[k]] += sign * survey.limited(costs[k]);
   std::size_t visited = partners.size() + 4;
   if (!triples_.empty()) {
     const auto is_taken = [this](Index b) { return state_[problem_->node(b)] == b; };
@@ -93,8 +94,8 @@ void LocalSearch::spread(Index a, double sign) {
       const TripleTerm& term = problem_->triples()[triples_[k]];
       const Index b = term.a == a ? term.b : term.a;
       const Index c = term.c == a ? term.b : term.c;
-      if (is_taken(b)) field_[c] += sign * scale_.limited(term.cost);
-      if (is_taken(c)) field_[b] += sign * scale_.limited(term.cost);
+      if (is_taken(b)) field_[c] += sign * survey_.limited(term.cost);
+      if (is_taken(c)) field_[b] += sign * survey_.limited(term.cost);
     }
     visited += 3 * (first_triple_[a + 1] - first_triple_[a]);
   }
@@ -129,8 +130,8 @@ std::pair<Index, double> LocalSearch::best_refuge(Index evicted, Index a, Index 
   std::pair<Index, double> best(no_label_state(problem, evicted), 0.0);
   best.second = field_[best.first];
   const auto consider = [&](Index b) {
-    if (field_[b] + scale_.lowest_pair >= std::min(needed, best.second)) return;
-    const double cost = field_[b] + scale_.limited(problem.pair_cost(a, b));
+    if (field_[b] + survey_.lowest_term >= std::min(needed, best.second)) return;
+    const double cost = field_[b] + survey_.limited(problem.pair_cost(a, b));
     if (cost < best.second) best = {b, cost};
     work_ += 10.0;
   };
@@ -152,7 +153,7 @@ LocalSearch::Move LocalSearch::best_move(Index node, Index old_state) {
   const Problem& problem = *problem_;
   const Index freed_label = label_of_state(problem, old_state);
   Move best{old_state, -1};
-  double least = field_[old_state] - scale_.least_gain();
+  double least = field_[old_state] - survey_.least_gain();
   for_each_state(problem, node, [&](Index state) {
     const Index evicted = state < problem.n_assignments() ? holder_[problem.label(state)] : -1;
     Move move{state, -1};
@@ -187,7 +188,7 @@ void LocalSearch::improve(Index node) {
   if (move.state == old_state) {
     journal_.resize(mark);
     cost_ = before;
-  } else if (cost_ >= before - (scale_.least_gain() / 2)) {
+  } else if (cost_ >= before - (survey_.least_gain() / 2)) {
     undo_to(mark);  // the price left out triple terms of both nodes
   } else {
     for (std::size_t k = mark; k < journal_.size(); ++k) wake_around(journal_[k]);

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "dualmatch/problem.hpp"
-#include "model/scale.hpp"
+#include "model/survey.hpp"
 #include "support/deadline.hpp"
 #include "support/random.hpp"
 
@@ -21,7 +21,7 @@ namespace dualmatch {
 class LocalSearch {
  public:
   // The problem and the deadline must outlive this.
-  LocalSearch(const Problem& problem, const CostScale& scale, Deadline& deadline);
+  LocalSearch(const Problem& problem, const CostSurvey& survey, Deadline& deadline);
 
   // Moves from a matching that uses each label at most once until no move lowers the cost.
   Matching descend(const Matching& start);
@@ -62,7 +62,7 @@ class LocalSearch {
 
   const Problem* problem_;
   Pacer pacer_;
-  CostScale scale_;
+  CostSurvey survey_;
   std::vector<std::size_t> first_triple_;  // each assignment's triple terms
   std::vector<Index> triples_;
 

@@ -7,11 +7,11 @@
 
 namespace dualmatch {
 
-PrimalSearch::PrimalSearch(const Problem& problem, const CostScale& scale, Deadline& deadline)
+PrimalSearch::PrimalSearch(const Problem& problem, const CostSurvey& survey, Deadline& deadline)
     : problem_(&problem),
-      scale_(scale),
+      survey_(survey),
       deadline_(&deadline),
-      local_search_(problem, scale, deadline),
+      local_search_(problem, survey, deadline),
       linear_(problem) {}
 
 void PrimalSearch::improve(const Matching& candidate, Incumbent& incumbent) {
@@ -21,7 +21,7 @@ void PrimalSearch::improve(const Matching& candidate, Incumbent& incumbent) {
   // Local search may trade a rule for a reward that is far above the other costs.
   if (!incumbent.matching()) incumbent.offer(candidate);
   if (!before) return;
-  const Matching fused = fuse(*problem_, scale_, *before, descended, *deadline_);
+  const Matching fused = fuse(*problem_, survey_, *before, descended, *deadline_);
   work_ += 2.0 * static_cast<double>(problem_->triples().size());
   if (fused != *before && fused != descended) incumbent.offer(local_search_.descend(fused));
 }
@@ -70,7 +70,7 @@ void PrimalSearch::explore(const Greedy& greedy, double effort, Random& random,
   constexpr double kIncumbentShare = 0.3;
   const double end = work() + effort;
   while (work() < end - (kIncumbentShare * effort)) {
-    const double noise = kMostNoise * scale_.typical * random.uniform();
+    const double noise = kMostNoise * survey_.typical * random.uniform();
     const Matching draw = greedy.draw(noise, random, *deadline_);
     work_ += greedy.work();
     const double walk = std::min(kWalk * greedy.work(), effort);

@@ -15,7 +15,7 @@ namespace dualmatch {
 class PrimalSearch {
  public:
   // The problem and the deadline must outlive this.
-  PrimalSearch(const Problem& problem, const CostScale& scale, Deadline& deadline);
+  PrimalSearch(const Problem& problem, const CostSurvey& survey, Deadline& deadline);
 
   // The candidate uses each label at most once.
   void improve(const Matching& candidate, Incumbent& incumbent);
@@ -33,7 +33,7 @@ class PrimalSearch {
   bool is_promising(const Matching& candidate, const Incumbent& incumbent);
 
   const Problem* problem_;
-  CostScale scale_;
+  CostSurvey survey_;
   Deadline* deadline_;
   LocalSearch local_search_;
   LinearAssignment linear_;

@@ -4,8 +4,7 @@
 
 namespace dualmatch {
 
-Index choose_branch(const pair_coupled::Relaxation& relaxation,
-                    const std::vector<Choice>& choices) {
+Index choose_branch(const pair_coupled::LpSolver& relaxation, const std::vector<Choice>& choices) {
   const pair_coupled::Program& program = relaxation.program();
   const std::vector<float>& x = relaxation.point().x;
   const std::vector<float>& y = relaxation.point().y;

@@ -1,4 +1,4 @@
-#include "search/pair_coupled/relaxation.hpp"
+#include "search/pair_coupled/lp_solver.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -54,13 +54,13 @@ void take_matching(const Problem& problem, const LinearAssignment& linear, Point
 
 }  // namespace
 
-Relaxation::Relaxation(const Problem& problem, const WarmStart& start, const CostScale& scale,
-                       Team& team)
+LpSolver::LpSolver(const Problem& problem, const WarmStart& start, const CostSurvey& survey,
+                   Team& team)
     : program_(problem, start, team.deadline()),
       point_(load(program_, start, team.deadline())),
       certificate_(program_),
       epoch_(program_),
-      typical_cost_(scale.typical),
+      typical_cost_(survey.typical),
       pace_(start.pace),
       work_(kBuildOverhead *
             static_cast<double>(program_.n_terms() + program_.n_rows() + point_.x.size())) {
@@ -77,7 +77,7 @@ Relaxation::Relaxation(const Problem& problem, const WarmStart& start, const Cos
   least_weight_ = std::max(1e-4 * typical_cost_, kLeastWeight * pace_.weight);
 }
 
-void Relaxation::start_cold(Team& team) {
+void LpSolver::start_cold(Team& team) {
   const Problem& problem = *program_.problem;
   // Each reward is paid for by its rows, so that few y leave 0.
   for (Index row = 1; row < program_.n_rows(); ++row) {
@@ -99,7 +99,7 @@ void Relaxation::start_cold(Team& team) {
   certificate_.update(point_, team);
 }
 
-void Relaxation::advance(Team& team) {
+void LpSolver::advance(Team& team) {
   if (program_.n_terms() == 0) return;  // the first certificate is exact
   // The epoch multiplies by its inverse, which must be finite.
   pace_.weight = std::max(pace_.weight, std::numeric_limits<double>::min());
@@ -121,7 +121,7 @@ void Relaxation::advance(Team& team) {
   }
 }
 
-double Relaxation::estimate() const {
+double LpSolver::estimate() const {
   double sum = program_.problem->offset();
   for (const double price : point_.price) sum += price;
   for (std::size_t state = 0; state < point_.x.size(); ++state) {
@@ -134,7 +134,7 @@ double Relaxation::estimate() const {
   return sum;
 }
 
-WarmStart Relaxation::save(Deadline& deadline) const {
+WarmStart LpSolver::save(Deadline& deadline) const {
   WarmStart start = pair_coupled::save(program_, point_, deadline);
   start.pace = pace_;
   start.pace.range = kRange * pace_.weight;

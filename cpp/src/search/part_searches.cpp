@@ -1,14 +1,14 @@
-#include "search/parts.hpp"
+#include "search/part_searches.hpp"
 
 #include <algorithm>
 #include <numeric>
 #include <utility>
 
-#include "search/search.hpp"
+#include "search/exact_search.hpp"
 
 namespace dualmatch {
 
-struct Parts::Part {
+struct PartSearches::Part {
   Part(Restriction made, const Problem& whole, const std::optional<Matching>& matching,
        const pair_coupled::WarmStart& start, const SearchSettings& settings, Deadline& deadline)
       : restriction(std::move(made)),
@@ -23,13 +23,14 @@ struct Parts::Part {
   }
 
   Restriction restriction;
-  Search search;
+  ExactSearch search;
   double offered_cost = kInfinity;  // of the last matching that the whole has seen
 };
 
-Parts::Parts(const Problem& whole, std::vector<Restriction> restrictions, double offset,
-             const std::optional<Matching>& matching, const pair_coupled::WarmStart& start,
-             SearchSettings settings, Deadline& deadline)
+PartSearches::PartSearches(const Problem& whole, std::vector<Restriction> restrictions,
+                           double offset, const std::optional<Matching>& matching,
+                           const pair_coupled::WarmStart& start, SearchSettings settings,
+                           Deadline& deadline)
     : offset_(offset) {
   Random random(settings.seed);
   settings.memory /= static_cast<double>(restrictions.size());
@@ -40,9 +41,9 @@ Parts::Parts(const Problem& whole, std::vector<Restriction> restrictions, double
   }
 }
 
-Parts::~Parts() = default;
+PartSearches::~PartSearches() = default;
 
-double Parts::step(double slack, Incumbent& incumbent, Team& team) {
+double PartSearches::step(double slack, Incumbent& incumbent, Team& team) {
   const double share = slack / static_cast<double>(parts_.size());
   std::vector<Part*> open;
   double total = 0.0;
@@ -66,7 +67,7 @@ double Parts::step(double slack, Incumbent& incumbent, Team& team) {
   return std::accumulate(work.begin(), work.end(), 0.0);
 }
 
-void Parts::offer_matchings(Incumbent& incumbent) {
+void PartSearches::offer_matchings(Incumbent& incumbent) {
   const auto has_matching = [](const auto& part) {
     return part->search.incumbent().matching().has_value();
   };
@@ -85,14 +86,18 @@ void Parts::offer_matchings(Incumbent& incumbent) {
   incumbent.offer(std::move(matching));
 }
 
-double Parts::bound() const {
+void PartSearches::adopt(const Matching& matching) {
+  for (const auto& part : parts_) part->search.adopt(part->restriction.project(matching));
+}
+
+double PartSearches::bound() const {
   Sum bound;
   bound.add(offset_);
   for (const auto& part : parts_) bound.add(part->search.bound());
   return bound.rounded_down();
 }
 
-bool Parts::is_closed() const {
+bool PartSearches::is_closed() const {
   return std::all_of(parts_.begin(), parts_.end(),
                      [](const auto& part) { return part->search.is_closed(); });
 }

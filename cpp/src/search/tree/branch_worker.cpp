@@ -1,4 +1,4 @@
-#include "search/tree/explorer.hpp"
+#include "search/tree/branch_worker.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -16,17 +16,18 @@ constexpr double kForkShare = 0.6;
 
 }  // namespace
 
-Explorer::Active::Active(Restriction made, const Problem& whole,
-                         const pair_coupled::WarmStart& start, const CostScale& scale, Team& team)
+BranchWorker::Active::Active(Restriction made, const Problem& whole,
+                             const pair_coupled::WarmStart& start, const CostSurvey& survey,
+                             Team& team)
     : restriction(std::move(made)),
-      subproblem(restriction.problem(),
-                 pair_coupled::project(start, whole, restriction, team.deadline()), scale, team) {}
+      bounder(restriction.problem(),
+              pair_coupled::project(start, whole, restriction, team.deadline()), survey, team) {}
 
-Explorer::Explorer(const Problem& problem, const CostScale& scale, double root_weight,
-                   Deadline& deadline)
-    : problem_(&problem), scale_(scale), root_weight_(root_weight), alone_(1, deadline) {}
+BranchWorker::BranchWorker(const Problem& problem, const SearchSettings& settings,
+                           double root_weight, Deadline& deadline)
+    : problem_(&problem), settings_(settings), root_weight_(root_weight), alone_(1, deadline) {}
 
-void Explorer::work(Shift& shift, double slack, double effort) {
+void BranchWorker::work(Shift& shift, double slack, double effort) {
   const double end = work_ + effort;
   while (work_ < end && (active_ || !shift.branches.empty())) {
     alone_.deadline().check();
@@ -35,7 +36,7 @@ void Explorer::work(Shift& shift, double slack, double effort) {
       continue;
     }
     Branch branch = take_next(shift);
-    const Cutoff cutoff{shift.incumbent.cost(), slack, scale_.granule};
+    const Cutoff cutoff{shift.incumbent.cost(), slack, settings_.survey.step};
     if (cutoff.excludes(branch.bound)) {
       shift.closed_bound = std::min(shift.closed_bound, cutoff.round_up(branch.bound));
     } else {
@@ -44,7 +45,7 @@ void Explorer::work(Shift& shift, double slack, double effort) {
   }
 }
 
-Branch Explorer::take_next(Shift& shift) {
+Branch BranchWorker::take_next(Shift& shift) {
   std::vector<Branch>& open = shift.branches;
   if (!shift.depth_first) {
     const auto by_bound = [](const Branch& a, const Branch& b) { return a.bound < b.bound; };
@@ -55,7 +56,7 @@ Branch Explorer::take_next(Shift& shift) {
   return branch;
 }
 
-void Explorer::begin(Branch branch, Shift& shift) {
+void BranchWorker::begin(Branch branch, Shift& shift) {
   active_.reset();
   branch_ = std::move(branch);
   work_ += 2000.0 + (10.0 * static_cast<double>(branch_.choices.size()));
@@ -66,23 +67,23 @@ void Explorer::begin(Branch branch, Shift& shift) {
     shift.incumbent.offer(restriction->taken());
     return;
   }
-  active_ =
-      std::make_unique<Active>(std::move(*restriction), *problem_, *branch_.start, scale_, alone_);
+  active_ = std::make_unique<Active>(std::move(*restriction), *problem_, *branch_.start,
+                                     settings_.survey, alone_);
   branch_.start.reset();
-  work_ += active_->subproblem.relaxation().work();
+  work_ += active_->bounder.relaxation().work();
 }
 
-void Explorer::advance(Shift& shift, double slack) {
-  Subproblem& subproblem = active_->subproblem;
-  Cutoff cutoff{shift.incumbent.cost(), slack, scale_.granule};
-  if (!cutoff.excludes(subproblem.bound()) && subproblem.relaxation().program().n_terms() > 0) {
-    work_ -= subproblem.relaxation().work();
-    subproblem.advance(alone_);
-    work_ += subproblem.relaxation().work();
+void BranchWorker::advance(Shift& shift, double slack) {
+  Bounder& bounder = active_->bounder;
+  Cutoff cutoff{shift.incumbent.cost(), slack, settings_.survey.step};
+  if (!cutoff.excludes(bounder.bound()) && bounder.relaxation().program().n_terms() > 0) {
+    work_ -= bounder.relaxation().work();
+    bounder.advance(alone_);
+    work_ += bounder.relaxation().work();
   }
-  branch_.bound = std::max(branch_.bound, subproblem.bound());
-  const bool has_stalled = subproblem.has_stalled(cutoff, kForkShare);
-  if (has_stalled && !cutoff.excludes(branch_.bound)) {
+  branch_.bound = std::max(branch_.bound, bounder.bound());
+  const bool has_stalled = bounder.has_stalled(cutoff, kForkShare);
+  if (has_stalled && !cutoff.excludes(branch_.bound) && settings_.heuristics != Heuristics::kNone) {
     round(shift);
     cutoff.cost = shift.incumbent.cost();
   }
@@ -91,8 +92,8 @@ void Explorer::advance(Shift& shift, double slack) {
     active_.reset();
     return;
   }
-  if (!has_stalled && !subproblem.is_worth_pruning(cutoff)) return;
-  const Pruning pruning = subproblem.prune(cutoff, nullptr, alone_);
+  if (!has_stalled && !bounder.is_worth_pruning(cutoff)) return;
+  const Pruning pruning = bounder.prune(cutoff, nullptr, alone_);
   if (pruning.open_share > kRebuildShare && !has_stalled) return;
   shift.closed_bound = std::min(shift.closed_bound, pruning.bound);
   if (pruning.open_share <= kRebuildShare) {
@@ -102,12 +103,12 @@ void Explorer::advance(Shift& shift, double slack) {
   }
 }
 
-void Explorer::round(Shift& shift) {
+void BranchWorker::round(Shift& shift) {
   const Restriction& restriction = active_->restriction;
-  const pair_coupled::Relaxation& relaxation = active_->subproblem.relaxation();
+  const pair_coupled::LpSolver& relaxation = active_->bounder.relaxation();
   Incumbent best(restriction.problem());
   best.offer(relaxation.certificate().linear().matching());
-  PrimalSearch primal(restriction.problem(), scale_, alone_.deadline());
+  PrimalSearch primal(restriction.problem(), settings_.survey, alone_.deadline());
   if (relaxation.program().n_terms() > 0) primal.round(relaxation.point(), best);
   work_ += primal.work();
   if (best.cost() < shift.incumbent.cost())
@@ -115,27 +116,27 @@ void Explorer::round(Shift& shift) {
 }
 
 // The branch at hand with what the pruning has decided, and a start from where it stands.
-Branch Explorer::narrowed(const Pruning& pruning) const {
+Branch BranchWorker::narrowed(const Pruning& pruning) const {
   const Restriction& restriction = active_->restriction;
   Branch branch = branch_;
   for (Index state = 0; state < count_states(restriction.problem()); ++state) {
     if (pruning.choices[state] == Choice::kOpen) continue;
     branch.choices[restriction.whole_state(*problem_, state)] = pruning.choices[state];
   }
-  pair_coupled::WarmStart start = active_->subproblem.relaxation().save(alone_.deadline());
+  pair_coupled::WarmStart start = active_->bounder.relaxation().save(alone_.deadline());
   start.pace.weight = root_weight_;  // a fork needs long dual steps, however settled the parent was
   branch.start = std::make_shared<pair_coupled::WarmStart>(
       pair_coupled::lift(start, *problem_, restriction, alone_.deadline()));
   return branch;
 }
 
-void Explorer::fork(const Pruning& pruning, Shift& shift) {
-  const Index a = choose_branch(active_->subproblem.relaxation(), pruning.choices);
+void BranchWorker::fork(const Pruning& pruning, Shift& shift) {
+  const Index a = choose_branch(active_->bounder.relaxation(), pruning.choices);
   Branch without = narrowed(pruning);
   Branch with = without;
   without.choices[active_->restriction.whole_assignment(a)] = Choice::kRuledOut;
   with.choices[active_->restriction.whole_assignment(a)] = Choice::kTaken;
-  with.bound = std::max(with.bound, active_->subproblem.state_bounds()[a]);
+  with.bound = std::max(with.bound, active_->bounder.state_bounds()[a]);
   // Deep in a dive, a branch that must wait shares the start of an ancestor, to bound the memory.
   constexpr std::size_t kStartsInDive = 16;
   if (shift.depth_first && shift.branches.size() >= kStartsInDive)

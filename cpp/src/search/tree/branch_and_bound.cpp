@@ -1,4 +1,4 @@
-#include "search/tree/tree.hpp"
+#include "search/tree/branch_and_bound.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -17,49 +17,47 @@ double bytes_of(const Branch& branch) {
 
 }  // namespace
 
-Tree::Tree(const Problem& problem, Branch root, const CostScale& scale, double memory,
-           Deadline& deadline)
+BranchAndBound::BranchAndBound(const Problem& problem, Branch root, const SearchSettings& settings,
+                               Deadline& deadline)
     : problem_(&problem),
-      scale_(scale),
-      memory_(memory),
+      settings_(settings),
       deadline_(&deadline),
       root_weight_(root.start->pace.weight),
       effort_(kFirstEffort) {
   add(std::move(root));
 }
 
-void Tree::add(Branch branch) {
+void BranchAndBound::add(Branch branch) {
   bytes_ += bytes_of(branch);
   const double bound = branch.bound;
   open_.emplace(bound, std::move(branch));
 }
 
-Branch Tree::remove_best() {
+Branch BranchAndBound::remove_best() {
   Branch branch = std::move(open_.extract(open_.begin()).mapped());
   bytes_ -= bytes_of(branch);
   return branch;
 }
 
-double Tree::step(double slack, Incumbent& incumbent, Team& team) {
-  while (explorers_.size() < static_cast<std::size_t>(team.size())) {
-    explorers_.emplace_back(*problem_, scale_, root_weight_, *deadline_);
+double BranchAndBound::step(double slack, Incumbent& incumbent, Team& team) {
+  while (workers_.size() < static_cast<std::size_t>(team.size())) {
+    workers_.emplace_back(*problem_, settings_, root_weight_, *deadline_);
   }
   // A thread may run out of branches: the others must then come back soon to share theirs.
-  const bool is_short = explorers_.size() > 1 && open_.size() < 2 * explorers_.size();
+  const bool is_short = workers_.size() > 1 && open_.size() < 2 * workers_.size();
   const double effort = is_short ? kFirstEffort : effort_;
   effort_ = std::min(1.2 * effort_, kLongestEffort);
 
   std::vector<Shift> shifts = deal(incumbent);
   const double before = total_work();
-  team.for_each(shifts.size(),
-                [&](std::size_t k) { explorers_[k].work(shifts[k], slack, effort); });
+  team.for_each(shifts.size(), [&](std::size_t k) { workers_[k].work(shifts[k], slack, effort); });
   collect(std::move(shifts), incumbent);
   return total_work() - before;
 }
 
-std::vector<Shift> Tree::deal(const Incumbent& incumbent) {
-  const bool is_full = bytes_ > memory_;
-  dives_.resize(explorers_.size());
+std::vector<Shift> BranchAndBound::deal(const Incumbent& incumbent) {
+  const bool is_full = bytes_ > settings_.memory;
+  dives_.resize(workers_.size());
   std::vector<Shift> shifts;
   shifts.reserve(dives_.size());
   for (std::vector<Branch>& dive : dives_) {
@@ -69,14 +67,14 @@ std::vector<Shift> Tree::deal(const Incumbent& incumbent) {
   for (std::size_t at_hand = 0; at_hand < (is_full ? 1 : kBranchesForShift); ++at_hand) {
     for (std::size_t k = 0; k < shifts.size() && !open_.empty(); ++k) {
       std::vector<Branch>& branches = shifts[k].branches;
-      if (branches.size() + (explorers_[k].is_idle() ? 0 : 1) == at_hand)
+      if (branches.size() + (workers_[k].is_idle() ? 0 : 1) == at_hand)
         branches.push_back(remove_best());
     }
   }
   return shifts;
 }
 
-void Tree::collect(std::vector<Shift> shifts, Incumbent& incumbent) {
+void BranchAndBound::collect(std::vector<Shift> shifts, Incumbent& incumbent) {
   for (std::size_t k = 0; k < shifts.size(); ++k) {
     Shift& shift = shifts[k];
     if (shift.incumbent.cost() < incumbent.cost()) incumbent = shift.incumbent;
@@ -89,25 +87,24 @@ void Tree::collect(std::vector<Shift> shifts, Incumbent& incumbent) {
   }
 }
 
-double Tree::total_work() const {
+double BranchAndBound::total_work() const {
   double total = 0.0;
-  for (const Explorer& explorer : explorers_) total += explorer.total_work();
+  for (const BranchWorker& worker : workers_) total += worker.total_work();
   return total;
 }
 
-double Tree::bound() const {
+double BranchAndBound::bound() const {
   double bound = open_.empty() ? closed_bound_ : std::min(closed_bound_, open_.begin()->first);
-  for (const Explorer& explorer : explorers_) bound = std::min(bound, explorer.bound());
+  for (const BranchWorker& worker : workers_) bound = std::min(bound, worker.bound());
   for (const std::vector<Branch>& dive : dives_) {
     for (const Branch& branch : dive) bound = std::min(bound, branch.bound);
   }
   return bound;
 }
 
-bool Tree::is_exhausted() const {
+bool BranchAndBound::is_exhausted() const {
   return open_.empty() &&
-         std::all_of(explorers_.begin(), explorers_.end(),
-                     [](const auto& e) { return e.is_idle(); }) &&
+         std::all_of(workers_.begin(), workers_.end(), [](const auto& e) { return e.is_idle(); }) &&
          std::all_of(dives_.begin(), dives_.end(), [](const auto& dive) { return dive.empty(); });
 }
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "search/cutoff.hpp"
-#include "search/pair_coupled/relaxation.hpp"
+#include "search/pair_coupled/lp_solver.hpp"
 
 namespace dualmatch {
 
@@ -15,18 +15,18 @@ struct Pruning {
   double open_share = 1.0;      // of the assignments; those that are taken do not count
 };
 
-class Subproblem {
+class Bounder {
  public:
   // The problem must outlive this.
-  Subproblem(const Problem& problem, const pair_coupled::WarmStart& start, const CostScale& scale,
-             Team& team);
+  Bounder(const Problem& problem, const pair_coupled::WarmStart& start, const CostSurvey& survey,
+          Team& team);
 
-  const pair_coupled::Relaxation& relaxation() const { return relaxation_; }
+  const pair_coupled::LpSolver& relaxation() const { return relaxation_; }
 
   // The best so far.
   double bound() const { return bound_; }
 
-  // See Relaxation::estimate; infinite before the first epoch.
+  // See LpSolver::estimate; infinite before the first epoch.
   double estimate() const { return estimate_; }
 
   // For each state, the best bound so far on the matchings that take it.
@@ -48,7 +48,7 @@ class Subproblem {
 
   const Problem* problem_;
 
-  pair_coupled::Relaxation relaxation_;
+  pair_coupled::LpSolver relaxation_;
   double typical_cost_;
   double bound_;
   double estimate_ = kInfinity;

@@ -4,21 +4,21 @@
 #include <cstddef>
 #include <vector>
 
-#include "model/scale.hpp"
+#include "model/survey.hpp"
 #include "search/pair_coupled/epoch.hpp"
 #include "support/team.hpp"
 
 namespace dualmatch::pair_coupled {
 
-class Relaxation {
+class LpSolver {
  public:
   // Has a bound at once. The problem must outlive this.
-  Relaxation(const Problem& problem, const WarmStart& start, const CostScale& scale, Team& team);
-  ~Relaxation() = default;
-  Relaxation(const Relaxation&) = delete;
-  Relaxation& operator=(const Relaxation&) = delete;
-  Relaxation(Relaxation&&) = delete;
-  Relaxation& operator=(Relaxation&&) = delete;
+  LpSolver(const Problem& problem, const WarmStart& start, const CostSurvey& survey, Team& team);
+  ~LpSolver() = default;
+  LpSolver(const LpSolver&) = delete;
+  LpSolver& operator=(const LpSolver&) = delete;
+  LpSolver(LpSolver&&) = delete;
+  LpSolver& operator=(LpSolver&&) = delete;
 
   // Runs an epoch. The bound that it ends with is valid, but may be below the last.
   void advance(Team& team);

@@ -1,4 +1,4 @@
-#include "search/tree/subproblem.hpp"
+#include "search/tree/bounder.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,16 +7,16 @@
 
 namespace dualmatch {
 
-Subproblem::Subproblem(const Problem& problem, const pair_coupled::WarmStart& start,
-                       const CostScale& scale, Team& team)
+Bounder::Bounder(const Problem& problem, const pair_coupled::WarmStart& start,
+                 const CostSurvey& survey, Team& team)
     : problem_(&problem),
 
-      relaxation_(problem, start, scale, team),
-      typical_cost_(scale.typical),
+      relaxation_(problem, start, survey, team),
+      typical_cost_(survey.typical),
       bound_(relaxation_.certificate().bound()),
       state_bounds_(count_states(problem), -kInfinity) {}
 
-void Subproblem::advance(Team& team) {
+void Bounder::advance(Team& team) {
   relaxation_.advance(team);
   ++epochs_;
   const double gain = std::max(relaxation_.certificate().bound() - bound_, 0.0);
@@ -27,7 +27,7 @@ void Subproblem::advance(Team& team) {
   estimate_ = relaxation_.estimate();
 }
 
-bool Subproblem::has_stalled(const Cutoff& cutoff, double share) const {
+bool Bounder::has_stalled(const Cutoff& cutoff, double share) const {
   constexpr int kFewestEpochs = 2;  // the estimate means little after one
   constexpr int kMostIdleEpochs = 6;
   constexpr int kMostEpochs = 40;
@@ -38,12 +38,12 @@ bool Subproblem::has_stalled(const Cutoff& cutoff, double share) const {
   return std::max(std::abs(estimate_ - bound_), recent_gain_ / 2) < share * way;
 }
 
-bool Subproblem::is_worth_pruning(const Cutoff& cutoff) const {
+bool Bounder::is_worth_pruning(const Cutoff& cutoff) const {
   constexpr int kLongestPause = 4;
   return epochs_ - probed_epoch_ >= kLongestPause || cutoff.threshold() - bound_ <= 1.5 * reach_;
 }
 
-void Subproblem::probe(Team& team) {
+void Bounder::probe(Team& team) {
   if (probed_epoch_ == epochs_) return;
   probed_epoch_ = epochs_;
   const pair_coupled::Certificate& certificate = relaxation_.certificate();
@@ -57,7 +57,7 @@ void Subproblem::probe(Team& team) {
   if (epochs_ > 0 && quantile != end) reach_ = *quantile - certificate.bound();
 }
 
-Pruning Subproblem::prune(const Cutoff& cutoff, const Matching* keep, Team& team) {
+Pruning Bounder::prune(const Cutoff& cutoff, const Matching* keep, Team& team) {
   const Problem& problem = *problem_;
   probe(team);
   Pruning pruning{std::vector<Choice>(count_states(problem), Choice::kOpen)};

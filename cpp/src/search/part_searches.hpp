@@ -13,22 +13,25 @@
 
 namespace dualmatch {
 
-class Parts {
+class PartSearches {
  public:
   // A matching of the whole costs `offset` plus its parts' costs. The matching and the start are
   // those of the whole. The deadline must outlive this.
-  Parts(const Problem& whole, std::vector<Restriction> restrictions, double offset,
-        const std::optional<Matching>& matching, const pair_coupled::WarmStart& start,
-        SearchSettings settings, Deadline& deadline);
-  ~Parts();
-  Parts(const Parts&) = delete;
-  Parts& operator=(const Parts&) = delete;
-  Parts(Parts&&) = delete;
-  Parts& operator=(Parts&&) = delete;
+  PartSearches(const Problem& whole, std::vector<Restriction> restrictions, double offset,
+               const std::optional<Matching>& matching, const pair_coupled::WarmStart& start,
+               SearchSettings settings, Deadline& deadline);
+  ~PartSearches();
+  PartSearches(const PartSearches&) = delete;
+  PartSearches& operator=(const PartSearches&) = delete;
+  PartSearches(PartSearches&&) = delete;
+  PartSearches& operator=(PartSearches&&) = delete;
 
   // One step of each open part. Offers what they have found to the whole's incumbent, and returns
   // the work done.
   double step(double slack, Incumbent& incumbent, Team& team);
+
+  // Gives each part its share of a matching of the whole.
+  void adopt(const Matching& matching);
 
   // Both are valid after a step.
   double bound() const;

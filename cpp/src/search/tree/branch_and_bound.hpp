@@ -10,15 +10,15 @@
 #include <map>
 #include <vector>
 
-#include "search/tree/explorer.hpp"
+#include "search/tree/branch_worker.hpp"
 
 namespace dualmatch {
 
-class Tree {
+class BranchAndBound {
  public:
-  // The problem and the deadline must outlive this. `memory` is for the open branches, in bytes.
-  Tree(const Problem& problem, Branch root, const CostScale& scale, double memory,
-       Deadline& deadline);
+  // The problem and the deadline must outlive this.
+  BranchAndBound(const Problem& problem, Branch root, const SearchSettings& settings,
+                 Deadline& deadline);
 
   // One shift of each thread. Returns the work done.
   double step(double slack, Incumbent& incumbent, Team& team);
@@ -36,14 +36,13 @@ class Tree {
   double total_work() const;
 
   const Problem* problem_;
-  CostScale scale_;
-  double memory_;
+  SearchSettings settings_;
   Deadline* deadline_;
   std::multimap<double, Branch> open_;  // by bound
   double bytes_ = 0.0;
   double closed_bound_ = kInfinity;
-  std::deque<Explorer> explorers_;
-  std::vector<std::vector<Branch>> dives_;  // each explorer's stack while memory is short
+  std::deque<BranchWorker> workers_;
+  std::vector<std::vector<Branch>> dives_;  // each worker's stack while memory is short
   double root_weight_;
   double effort_;
 };

@@ -13,10 +13,10 @@
 
 namespace dualmatch {
 
-class Exploration {
+class PrimalScheduler {
  public:
   // The problem and the deadline must outlive this.
-  Exploration(const Problem& problem, const SearchSettings& settings, Deadline& deadline);
+  PrimalScheduler(const Problem& problem, const SearchSettings& settings, Deadline& deadline);
 
   PrimalSearch& primal() { return searches_.front(); }
 
@@ -26,13 +26,13 @@ class Exploration {
   void earn(double work, double gap_left);
 
   // Searches for what it has earned, once that is enough to be worth it.
-  void spend(const pair_coupled::Relaxation& relaxation, Random& random, Incumbent& incumbent,
+  void spend(const pair_coupled::LpSolver& relaxation, Random& random, Incumbent& incumbent,
              Team& team);
 
   // The same on the other threads, while this one does `meanwhile`. That may change the relaxation
   // and the incumbent, and use primal().
-  void spend_beside(const pair_coupled::Relaxation& relaxation, Random& random,
-                    Incumbent& incumbent, Team& team, const std::function<void()>& meanwhile);
+  void spend_beside(const pair_coupled::LpSolver& relaxation, Random& random, Incumbent& incumbent,
+                    Team& team, const std::function<void()>& meanwhile);
 
  private:
   // The work of one kind of search.
@@ -50,7 +50,7 @@ class Exploration {
     double spent = 0.0;
   };
 
-  std::vector<Errand> plan(const pair_coupled::Relaxation& relaxation, std::size_t first_search,
+  std::vector<Errand> plan(const pair_coupled::LpSolver& relaxation, std::size_t first_search,
                            const Team& team, Random& random, const Incumbent& incumbent);
   void run(Errand& errand);
   void collect(const std::vector<Errand>& errands, double cost_before, Incumbent& incumbent);

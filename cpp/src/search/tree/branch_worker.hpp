@@ -7,7 +7,8 @@
 #include <vector>
 
 #include "search/primal/primal_search.hpp"
-#include "search/tree/subproblem.hpp"
+#include "search/settings.hpp"
+#include "search/tree/bounder.hpp"
 
 namespace dualmatch {
 
@@ -18,7 +19,7 @@ struct Branch {
   std::shared_ptr<const pair_coupled::WarmStart> start;
 };
 
-// What an explorer is given for a shift, and hands back after it.
+// What a worker is given for a shift, and hands back after it.
 struct Shift {
   std::vector<Branch> branches;  // those that are open
   Incumbent incumbent;
@@ -26,10 +27,11 @@ struct Shift {
   bool depth_first = false;
 };
 
-class Explorer {
+class BranchWorker {
  public:
   // The problem and the deadline must outlive this.
-  Explorer(const Problem& problem, const CostScale& scale, double root_weight, Deadline& deadline);
+  BranchWorker(const Problem& problem, const SearchSettings& settings, double root_weight,
+               Deadline& deadline);
 
   // Works on the branches for about `effort`, or until none is left. A branch that it has begun
   // stays with it for the next shift.
@@ -45,10 +47,10 @@ class Explorer {
   // The branch at hand, as a problem of its own.
   struct Active {
     Active(Restriction made, const Problem& whole, const pair_coupled::WarmStart& start,
-           const CostScale& scale, Team& team);
+           const CostSurvey& survey, Team& team);
 
     Restriction restriction;
-    Subproblem subproblem;
+    Bounder bounder;
   };
 
   Branch take_next(Shift& shift);
@@ -59,7 +61,7 @@ class Explorer {
   void fork(const Pruning& pruning, Shift& shift);
 
   const Problem* problem_;
-  CostScale scale_;
+  SearchSettings settings_;
   double root_weight_;
   Team alone_;
   Branch branch_{};

@@ -1,4 +1,4 @@
-#include "search/exploration.hpp"
+#include "search/primal_scheduler.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -23,15 +23,16 @@ constexpr double kLongRun = 5e7;  // work after which a tree shows whether it wi
 
 }  // namespace
 
-Exploration::Exploration(const Problem& problem, const SearchSettings& settings, Deadline& deadline)
+PrimalScheduler::PrimalScheduler(const Problem& problem, const SearchSettings& settings,
+                                 Deadline& deadline)
     : problem_(&problem),
       settings_(settings),
       deadline_(&deadline),
       neighbourhoods_(problem, settings, deadline) {
-  searches_.emplace_back(problem, settings.scale, deadline);
+  searches_.emplace_back(problem, settings.survey, deadline);
 }
 
-void Exploration::earn(double work, double gap_left) {
+void PrimalScheduler::earn(double work, double gap_left) {
   followed_ += work;
   const double hopeless = std::pow(gap_left, 3) * followed_ / (followed_ + kLongRun);
   const auto pay = [&](Account& account, const Share& share) {
@@ -40,19 +41,19 @@ void Exploration::earn(double work, double gap_left) {
     account.credit += work * std::max({kLeastShare, share.hopeless * hopeless, hopeful});
   };
   pay(of_greedy_, kGreedyShare);
-  if (!settings_.is_heuristic) pay(of_neighbourhoods_, kNeighbourhoodShare);
+  if (settings_.heuristics == Heuristics::kAll) pay(of_neighbourhoods_, kNeighbourhoodShare);
 }
 
-void Exploration::spend(const pair_coupled::Relaxation& relaxation, Random& random,
-                        Incumbent& incumbent, Team& team) {
+void PrimalScheduler::spend(const pair_coupled::LpSolver& relaxation, Random& random,
+                            Incumbent& incumbent, Team& team) {
   std::vector<Errand> errands = plan(relaxation, 0, team, random, incumbent);
   team.for_each(errands.size(), [&](std::size_t k) { run(errands[k]); });
   collect(errands, incumbent.cost(), incumbent);
 }
 
-void Exploration::spend_beside(const pair_coupled::Relaxation& relaxation, Random& random,
-                               Incumbent& incumbent, Team& team,
-                               const std::function<void()>& meanwhile) {
+void PrimalScheduler::spend_beside(const pair_coupled::LpSolver& relaxation, Random& random,
+                                   Incumbent& incumbent, Team& team,
+                                   const std::function<void()>& meanwhile) {
   std::vector<Errand> errands = plan(relaxation, 1, team, random, incumbent);
   if (errands.empty()) return meanwhile();
   const double cost = incumbent.cost();
@@ -60,9 +61,10 @@ void Exploration::spend_beside(const pair_coupled::Relaxation& relaxation, Rando
   collect(errands, cost, incumbent);
 }
 
-std::vector<Exploration::Errand> Exploration::plan(const pair_coupled::Relaxation& relaxation,
-                                                   std::size_t first_search, const Team& team,
-                                                   Random& random, const Incumbent& incumbent) {
+std::vector<PrimalScheduler::Errand> PrimalScheduler::plan(const pair_coupled::LpSolver& relaxation,
+                                                           std::size_t first_search,
+                                                           const Team& team, Random& random,
+                                                           const Incumbent& incumbent) {
   std::vector<Errand> errands;
   const double effort = of_neighbourhoods_.credit;
   if (effort > kLeastNeighbourhoodEffort && incumbent.matching() &&
@@ -74,7 +76,7 @@ std::vector<Exploration::Errand> Exploration::plan(const pair_coupled::Relaxatio
   if (greedy_iteration_ != relaxation.iterations()) greedy_.emplace(relaxation, *deadline_);
   greedy_iteration_ = relaxation.iterations();
   const auto end = static_cast<std::size_t>(team.size());
-  while (searches_.size() < end) searches_.emplace_back(*problem_, settings_.scale, *deadline_);
+  while (searches_.size() < end) searches_.emplace_back(*problem_, settings_.survey, *deadline_);
   for (std::size_t k = first_search; k < end; ++k) {
     errands.push_back({&searches_[k], of_greedy_.credit / static_cast<double>(end - first_search),
                        Random(random.next()), incumbent});
@@ -82,7 +84,7 @@ std::vector<Exploration::Errand> Exploration::plan(const pair_coupled::Relaxatio
   return errands;
 }
 
-void Exploration::run(Errand& errand) {
+void PrimalScheduler::run(Errand& errand) {
   if (errand.primal == nullptr) {
     errand.spent = neighbourhoods_.search(errand.effort, errand.random, errand.find);
     return;
@@ -92,8 +94,8 @@ void Exploration::run(Errand& errand) {
   errand.spent = errand.primal->work() - before;
 }
 
-void Exploration::collect(const std::vector<Errand>& errands, double cost_before,
-                          Incumbent& incumbent) {
+void PrimalScheduler::collect(const std::vector<Errand>& errands, double cost_before,
+                              Incumbent& incumbent) {
   for (const Errand& errand : errands) {
     Account& account = errand.primal != nullptr ? of_greedy_ : of_neighbourhoods_;
     account.credit -= errand.spent;
