@@ -1,6 +1,7 @@
 # Each target sets up what it needs in .venv and build/. They need Python 3.10 and a C++17 compiler.
 
 PYTHON ?= python3
+STRESS ?= 2000
 BUILD := build/package
 RUN := PATH="$(CURDIR)/.venv/bin:$$PATH"
 PIP := $(RUN) python -m pip install --quiet --no-compile
@@ -15,8 +16,9 @@ test: test-cpp test-python
 
 test-cpp: install
 	$(RUN) cmake -S . -B $(BUILD) -DDUALMATCH_TESTS=ON --log-level=WARNING
-	$(RUN) cmake --build $(BUILD) --target dualmatch_tests
+	$(RUN) cmake --build $(BUILD) --target dualmatch_tests dualmatch_stress
 	$(BUILD)/dualmatch_tests
+	$(BUILD)/dualmatch_stress $(STRESS)
 
 test-python: install .venv/has-test
 	$(RUN) python -m pytest -q
