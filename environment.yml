@@ -26,4 +26,5 @@ dependencies:
   - doctest
   - pytest
   - hypothesis
+  - pandas
   - pygmtools
