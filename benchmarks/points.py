@@ -13,8 +13,6 @@ from common import data_folder, hardware, peak_memory, print_table
 import dualmatch as dm
 
 TIME_LIMIT = 1.0  # for a pair of frames
-# Every so many pairs of frames: third-order costs are seldom proven, and so use all their time.
-FRAME_STEPS = {"rigid": 1, "translation": 1, "similarity": 6}
 
 
 def read_frames(name: str) -> np.ndarray:
@@ -44,9 +42,9 @@ def turn_and_scale(points: np.ndarray, seed: int) -> np.ndarray:
 def landmark_rows() -> Iterator[list[object]]:
     for name, apart in (("house", 50), ("house", 90), ("hotel", 50)):
         frames = read_frames(name)
-        for invariance, step in FRAME_STEPS.items():
+        for invariance in ("rigid", "translation", "similarity"):
             runs = []
-            for k in range(0, len(frames) - apart, step):
+            for k in range(len(frames) - apart):
                 P, Q = frames[k], frames[k + apart]
                 Q = turn_and_scale(Q, k) if invariance == "similarity" else Q
                 runs.append(match(P, Q, k, TIME_LIMIT, invariance=invariance))

@@ -125,7 +125,7 @@ def test_bad_input_is_refused_by_name(model, message):
     [
         ("house", {}, 1, 0.95),
         ("house", {"invariance": "similarity"}, 3 - 4j, 0.95),
-        ("hotel", {"invariance": "similarity"}, 3 - 4j, 0.85),
+        ("hotel", {"invariance": "similarity"}, 3 - 4j, 0.95),
     ],
 )
 def test_the_landmarks_of_frames_50_apart_are_found(data, name, model, turn, share):

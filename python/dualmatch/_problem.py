@@ -147,10 +147,10 @@ class Problem:
             descriptor_weight: What a match of equal descriptors earns.
             invariance: How Q may differ from P, besides noise. "translation" compares edges as
                 vectors. "rigid" compares their lengths, and so allows rotation and reflection.
-                "similarity" allows scaling too: it compares the angles of triangles, by costs of
-                third order, and for a quarter of the reward lengths relative to each set's spacing.
+                "similarity" allows scaling too: it compares lengths on a common scale, and the
+                angles of triangles, by costs of third order.
             tolerance: The distortion at which a match earns nothing: a share of an edge's length
-                (by default 0.9 for "translation" and 0.5 for "rigid"), or radians (0.5).
+                (by default 0.9 for "translation" and 0.5 for "rigid"), or radians (0.8).
             edges: "delaunay" joins each point to its neighbours in the triangulation and to its 6
                 nearest; a number k, to its k nearest only.
             candidates: The (A, 2) allowed (node, label) pairs, or a number k for each point's k

@@ -71,17 +71,26 @@ class Relation:
 
     def follow(self, sources: Rows) -> tuple[Rows, Rows]:
         """For each pair that starts at one of `sources`: that source's position, and its number."""
-        firsts = self._starts[sources]
-        counts = self._starts[sources + 1] - firsts
-        positions = np.repeat(np.arange(len(sources)), counts)
-        shifts = firsts - (np.cumsum(counts) - counts)
-        return positions, np.arange(len(positions)) + shifts[positions]
+        return _ranges(self._starts[sources], self._starts[sources + 1])
 
     def find(self, sources: Rows, targets: Rows) -> Rows:
         """The number of each (source, target); -1 where it is not one of the pairs."""
         keys = sources * self._width + targets
         numbers = np.searchsorted(self._keys, keys)
         return np.where(self._keys[numbers] == keys, numbers, -1)
+
+
+def positions_in(ordered: Rows, values: Rows) -> tuple[Rows, Rows]:
+    """For each entry of `ordered` among `values`: that one's position, and its own."""
+    return _ranges(np.searchsorted(ordered, values), np.searchsorted(ordered, values, "right"))
+
+
+def _ranges(starts: Rows, stops: Rows) -> tuple[Rows, Rows]:
+    """For each number in one of the ranges: that range's position, and the number."""
+    counts = stops - starts
+    positions = np.repeat(np.arange(len(starts)), counts)
+    shifts = starts - (np.cumsum(counts) - counts)
+    return positions, np.arange(len(positions)) + shifts[positions]
 
 
 def in_order(pairs: NDArray[Any]) -> Rows:

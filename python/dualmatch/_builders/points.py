@@ -1,18 +1,8 @@
-"""Problems from two point sets.
-
-A cell is an edge of P's graph, or a triangle of it. Where a matching takes a cell to neighbouring
-points of Q, it earns ``1 - (distortion / tolerance)**2`` if that is positive. So the costs are
-sparse rewards, and an outlier loses nothing. Each point shares a weight of 1 among its cells, so
-that a perfect match of n points earns n.
-
-Triangles alone pay nothing until three points are right, which leaves a search without a lead. So
-under "similarity" edges get part of the weight, with each set measured in its own spacing.
-"""
+"""Problems from two point sets: the checks, the candidates and the choice of a model."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,7 +25,6 @@ from .._side import Parts, Side
 from .._warning import warn
 from .arrays import from_arrays
 from .neighbors import (
-    Relation,
     Rows,
     as_edges,
     delaunay_edges,
@@ -43,67 +32,18 @@ from .neighbors import (
     nearest,
     nearest_edges,
     spacing,
-    triangles,
 )
+from .shape_costs import IMAGES_AT_ONCE, as_lengths, as_vectors, edge_terms, norms, triangle_terms
 
 _MOST_WITHOUT_CANDIDATES = 250_000  # assignments
 _DEFAULT_CANDIDATES = 10
 # Noise and outliers change who is next to whom, so Q is searched more widely than P is joined.
 _SEARCHED_NEIGHBORS = 16
-_SHARE_OF_EDGES = 0.25  # beside triangles; small, since outliers distort the spacing
-_TERMS_TO_JUDGE_BY = 1_000_000  # from so many, the size of the whole model is estimated
+_SHARE_OF_EDGES = 0.6  # beside triangles, whose relaxation is weaker
 _BYTES_OF_BINARY_DESCRIPTORS = (32, 61, 64)  # ORB and BRIEF; AKAZE; BRISK and FREAK
-_IMAGES_AT_ONCE = 1 << 15  # keeps the search in the cache
 
 
-def _norms(vectors: Floats) -> Floats:
-    """Of the vectors along the first axis."""
-    return np.asarray(np.sqrt(np.einsum("k...,k...->...", vectors, vectors)))
-
-
-# A shape takes (coordinate, corner, cell) to (feature, cell): numpy is fastest with the long axis
-# last.
-def _vectors(corners: Floats) -> Floats:
-    return corners[:, 1] - corners[:, 0]
-
-
-def _lengths(corners: Floats) -> Floats:
-    return _norms(_vectors(corners))[None]
-
-
-def _angles(corners: Floats) -> Floats:
-    """NaN, which fits nothing, where two corners coincide."""
-    sides = np.roll(corners, -1, axis=1) - corners
-    with np.errstate(invalid="ignore"):
-        sides /= _norms(sides)
-    cosines = -(sides * np.roll(sides, 1, axis=1)).sum(axis=0)
-    return np.asarray(np.arccos(np.clip(cosines, -1, 1)))
-
-
-class _Invariance(NamedTuple):
-    order: int  # the corners of a cell
-    shape: Callable[[Floats], Floats]  # what the transformations keep of each cell
-    tolerance: float
-
-
-_INVARIANCES = {
-    "translation": _Invariance(2, _vectors, 0.9),
-    "rigid": _Invariance(2, _lengths, 0.5),
-    "similarity": _Invariance(3, _angles, 0.5),
-}
-
-
-class _Wanted(NamedTuple):
-    """P's cells, and what their images must be like."""
-
-    cells: Rows
-    shapes: Floats
-    allowed: Floats  # the distortion at which each earns nothing
-    shape: Callable[[Floats], Floats]
-
-
-# Batches, in order of cell: the cells, their assignments with one corner a row, their distortions.
-_Fits = Iterator[tuple[Rows, Rows, Floats]]
+_TOLERANCES = {"translation": 0.9, "rigid": 0.5, "similarity": 0.8}
 
 
 def from_points(
@@ -119,25 +59,25 @@ def from_points(
 ) -> Parts:
     given = P, Q
     P, Q = as_point_sets(*given)
-    if not isinstance(invariance, str) or invariance not in _INVARIANCES:
-        names = ", ".join(_INVARIANCES)
+    if not isinstance(invariance, str) or invariance not in _TOLERANCES:
+        names = ", ".join(_TOLERANCES)
         raise ValueError(f"invariance is {invariance!r}; it must be one of {names}")
-    model = _INVARIANCES[invariance]
-    if tolerance is not None:
-        model = model._replace(tolerance=_as_amount("tolerance", tolerance, may_be_zero=False))
+    if tolerance is None:
+        tolerance = _TOLERANCES[invariance]
+    tolerance = _as_amount("tolerance", tolerance, may_be_zero=False)
     features = None
     if descriptors is not None:
         features = _as_descriptors(descriptors, *given, (len(P), len(Q)))
     descriptor_weight = _as_amount("descriptor_weight", descriptor_weight)
     threshold = _as_amount("threshold", threshold)
-    _check_units(model.tolerance, threshold, 1 + (descriptor_weight if features else 0))
+    _check_units(tolerance, threshold, 1 + (descriptor_weight if features else 0))
 
     assignments = _candidates(P, Q, features, candidates)
     unary = np.full(len(assignments), threshold)
     if features is not None:
         unary -= descriptor_weight * _likeness(*features, assignments)
     node_edges, label_edges = _edges(P, edges), _edges(Q, edges)
-    terms = _terms(P, Q, node_edges, _searched(Q, label_edges), assignments, model)
+    terms = _terms(P, Q, node_edges, _searched(Q, label_edges), assignments, invariance, tolerance)
     core = from_arrays(len(P), len(Q), assignments, unary, *terms)
     return Parts(core, Side(P, node_edges.astype(np.int32)), Side(Q, label_edges.astype(np.int32)))
 
@@ -208,7 +148,7 @@ def _candidates(
 def _aligned(P: Floats, Q: Floats) -> Floats:
     """P as it is, or moved to Q's centroid if it then lies closer to Q's points."""
     places = (P, P - P.mean(axis=0) + Q.mean(axis=0))
-    return min(places, key=lambda place: _norms((place - Q[nearest(place, Q, 1)[:, 1]]).T).mean())
+    return min(places, key=lambda place: norms((place - Q[nearest(place, Q, 1)[:, 1]]).T).mean())
 
 
 def _likeness(first: Floats, second: Floats, assignments: Rows) -> Floats:
@@ -217,9 +157,9 @@ def _likeness(first: Floats, second: Floats, assignments: Rows) -> Floats:
         return np.zeros(0)
     apart = first.mean(axis=0) - second.mean(axis=0)
     mean_square = first.var(axis=0).sum() + second.var(axis=0).sum() + apart @ apart
-    n_parts = 1 + len(assignments) * first.shape[1] // _IMAGES_AT_ONCE
+    n_parts = 1 + len(assignments) * first.shape[1] // IMAGES_AT_ONCE
     parts = np.array_split(assignments.T, n_parts, axis=1)
-    distances = np.concatenate([_norms((first[i] - second[s]).T) for i, s in parts])
+    distances = np.concatenate([norms((first[i] - second[s]).T) for i, s in parts])
     return np.asarray(np.maximum(1 - distances**2 / (mean_square or 1.0), 0.0))
 
 
@@ -239,92 +179,21 @@ def _searched(Q: Floats, label_edges: Rows) -> Rows:
 
 
 def _terms(
-    P: Floats, Q: Floats, edges: Rows, searched: Rows, assignments: Rows, model: _Invariance
+    P: Floats,
+    Q: Floats,
+    edges: Rows,
+    searched: Rows,
+    assignments: Rows,
+    invariance: str,
+    tolerance: float,
 ) -> tuple[Any, ...]:
     """The pairs and their costs, and then any triples and theirs."""
-    if model.order == 2:
-        return _fit_cells(P, Q, edges, searched, assignments, model)
-    pairs, pairwise = _fit_cells(
-        P / spacing(P), Q / spacing(Q), edges, searched, assignments, _INVARIANCES["rigid"]
+    if invariance != "similarity":
+        shape = as_vectors if invariance == "translation" else as_lengths
+        return edge_terms(P, Q, edges, searched, assignments, shape, tolerance)
+    P, Q = P / spacing(P), Q / spacing(Q)
+    pairs, pairwise = edge_terms(
+        P, Q, edges, searched, assignments, as_lengths, _TOLERANCES["rigid"]
     )
-    triples, ternary = _fit_cells(P, Q, triangles(edges, len(P)), searched, assignments, model)
+    triples, ternary = triangle_terms(P, Q, edges, assignments, pairs, tolerance)
     return pairs, _SHARE_OF_EDGES * pairwise, triples, (1 - _SHARE_OF_EDGES) * ternary
-
-
-def _fit_cells(
-    P: Floats, Q: Floats, cells: Rows, searched: Rows, assignments: Rows, model: _Invariance
-) -> tuple[Rows, Floats]:
-    """The assignments that take a cell to a similar one, and their costs."""
-    terms, costs = [np.empty((0, model.order), np.intp)], [np.empty(0)]
-    if len(cells) and len(assignments):
-        shapes = model.shape(P.T[:, cells.T])
-        allowed = np.full(len(cells), model.tolerance)
-        if model.order == 2:
-            allowed *= _edge_scales(_norms(shapes))
-        worth = (1 / np.bincount(cells.ravel())[cells]).sum(axis=1)
-        wanted = _Wanted(cells, shapes, allowed, model.shape)
-        if len(assignments) == len(P) * len(Q):
-            found = _fits_anywhere(wanted, Q, searched)
-        else:
-            found = _fits_among(wanted, Q, searched, assignments, len(P))
-        n_terms = 0
-        for cell, term, distortion in found:
-            terms.append(term.T)
-            costs.append(worth[cell] * ((distortion / allowed[cell]) ** 2 - 1))
-            n_terms += len(cell)
-            if len(cell) and n_terms > _TERMS_TO_JUDGE_BY:
-                advice = "give fewer `candidates` or `edges`, or a lower `tolerance`"
-                require_room(n_terms * len(cells) / (cell[-1] + 1), "this model", advice)
-    return np.concatenate(terms), np.concatenate(costs)
-
-
-def _fits_anywhere(wanted: _Wanted, Q: Floats, searched: Rows) -> _Fits:
-    """Where every assignment is allowed, all cells have the same images, which are shaped once."""
-    one_cell = np.zeros((1, wanted.cells.shape[1]), np.intp)
-    anywhere = all_assignments(1, len(Q)).astype(np.intp)
-    images = [term for _, term in _images(one_cell, searched, anywhere, (1, len(Q)))]
-    labels = np.hstack(images)
-    offered = np.hstack([wanted.shape(Q.T.take(part, axis=1)) for part in images])
-    step = max(_IMAGES_AT_ONCE // max(labels.shape[1], 1), 1)
-    for start in range(0, len(wanted.cells), step):
-        batch = slice(start, start + step)
-        distortion = _norms(offered[:, None] - wanted.shapes[:, batch, None])
-        fits = np.flatnonzero(distortion < wanted.allowed[batch, None])
-        cell, image = np.divmod(fits, max(labels.shape[1], 1))
-        nodes = wanted.cells.T.take(start + cell, axis=1)
-        yield start + cell, nodes * len(Q) + labels.take(image, axis=1), distortion.take(fits)
-
-
-def _fits_among(
-    wanted: _Wanted, Q: Floats, searched: Rows, assignments: Rows, n_nodes: int
-) -> _Fits:
-    places = Q.T.take(assignments[:, 1], axis=1)
-    for cell, term in _images(wanted.cells, searched, assignments, (n_nodes, len(Q))):
-        change = wanted.shape(places.take(term, axis=1)) - wanted.shapes.take(cell, axis=1)
-        distortion = _norms(change)
-        fits = distortion < wanted.allowed[cell]
-        yield cell[fits], term.compress(fits, axis=1), distortion[fits]
-
-
-def _edge_scales(lengths: Floats) -> Floats:
-    """Deformation grows with an edge's length and noise does not, so half of each is allowed."""
-    return (lengths + (np.median(lengths[lengths > 0]) if lengths.any() else 1.0)) / 2
-
-
-def _images(
-    cells: Rows, searched: Rows, assignments: Rows, shape: tuple[int, int]
-) -> Iterator[tuple[Rows, Rows]]:
-    """In batches, each cell with each way to assign its corners, one corner a row: the first goes
-    to any candidate, and the others to candidates among that label's neighbours."""
-    allowed, near = Relation(assignments, shape), Relation(searched, (shape[1], shape[1]))
-    all_cells, all_firsts = allowed.follow(cells[:, 0])
-    branches = (1 + len(searched) // shape[1]) ** (cells.shape[1] - 1)
-    step = max(_IMAGES_AT_ONCE // branches, 1)
-    for start in range(0, len(all_cells), step):
-        cell, term = all_cells[start : start + step], all_firsts[None, start : start + step]
-        for corners in cells.T[1:]:
-            image, onward = near.follow(allowed.targets[term[0]])
-            found = allowed.find(corners[cell[image]], near.targets[onward])
-            image, found = image[found >= 0], found[found >= 0]
-            cell, term = cell[image], np.vstack([term.take(image, axis=1), found])
-        yield cell, term
