@@ -41,7 +41,6 @@ std::vector<Assignment> to_assignments(const Indices& rows);
 // or the callback raises is passed on.
 py::tuple run_solver(const py::dict& options, const std::function<Result(const Options&)>& solver);
 
-void bind_flow(py::module_& module);
 void bind_diagnosis(py::module_& module);
 void bind_io(py::module_& module);
 void bind_matrix(py::module_& module);

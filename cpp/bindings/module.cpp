@@ -7,5 +7,4 @@ PYBIND11_MODULE(_core, module) {
   bind_matrix(module);
   bind_diagnosis(module);
   bind_io(module);
-  bind_flow(module);
 }
