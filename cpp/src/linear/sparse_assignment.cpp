@@ -80,7 +80,7 @@ bool LinearAssignment::solve(const double* costs, const double* unassigned, cons
 }
 
 void LinearAssignment::match_tight_arcs(const double* costs, Pacer& pacer) {
-  for (Side* side : {&nodes_, &labels_}) {
+  for (Vertices* side : {&nodes_, &labels_}) {
     side->taken.assign(side->price.size(), kNoAssignment);
     side->mate.assign(side->price.size(), -1);
   }
@@ -110,7 +110,7 @@ void LinearAssignment::match_tight_arcs(const double* costs, Pacer& pacer) {
 }
 
 // Matches each vertex of a side, or raises its price to the cost of staying unmatched.
-bool LinearAssignment::settle(Side& near, Side& far, const double* costs, Pacer& pacer) {
+bool LinearAssignment::settle(Vertices& near, Vertices& far, const double* costs, Pacer& pacer) {
   for (Index root = 0; root < static_cast<Index>(near.price.size()); ++root) {
     if (near.mate[root] >= 0 || near.price[root] >= near.unmatched_cost[root]) continue;
     if (near.first_arc.empty()) list_label_arcs(pacer);  // many solves never need them
@@ -120,7 +120,7 @@ bool LinearAssignment::settle(Side& near, Side& far, const double* costs, Pacer&
 }
 
 // Dijkstra's search. The path ends at a free far vertex, or at a near one that gives up its mate.
-bool LinearAssignment::augment(Index root, Side& near, Side& far, const double* costs,
+bool LinearAssignment::augment(Index root, Vertices& near, Vertices& far, const double* costs,
                                Pacer& pacer) {
   double length = kInfinity;
   Index free_end = -1;

@@ -53,7 +53,7 @@ class LinearAssignment {
   };
 
   // The nodes or the labels; the algorithm is the same from either.
-  struct Side {
+  struct Vertices {
     std::vector<Index> first_arc;
     std::vector<Arc> arcs;
     std::vector<double> unmatched_cost;
@@ -65,13 +65,13 @@ class LinearAssignment {
   void list_node_arcs(Pacer& pacer);
   void list_label_arcs(Pacer& pacer);
   void match_tight_arcs(const double* costs, Pacer& pacer);
-  bool settle(Side& near, Side& far, const double* costs, Pacer& pacer);
-  bool augment(Index root, Side& near, Side& far, const double* costs, Pacer& pacer);
+  bool settle(Vertices& near, Vertices& far, const double* costs, Pacer& pacer);
+  bool augment(Index root, Vertices& near, Vertices& far, const double* costs, Pacer& pacer);
   void certify(const double* costs);
 
   const Problem* problem_;
-  Side nodes_;
-  Side labels_;
+  Vertices nodes_;
+  Vertices labels_;
   bool warm_ = false;
   double bound_ = -kInfinity;
 
