@@ -87,7 +87,7 @@ struct TableKernels {
   // Writes each table's min-marginal in place of its message. Only narrow tables read `inputs`.
   Index (*minima)(const NodeTables& node, const float* inputs);
 
-  // Adds to `sum` each table's row for its sender's state, and its message.
+  // Adds to `sum` each table's row for its sender's state, where that is decided, and its message.
   Index (*add_rows)(const NodeTables& node, const Index* states, double* sum);
 };
 

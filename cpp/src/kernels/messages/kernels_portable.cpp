@@ -52,18 +52,22 @@ template <class Real>
 inline Vector<Real> min(const Vector<Real>& a, const Vector<Real>& b) {
   return each([&](int k) { return a.v[k] < b.v[k] ? a.v[k] : b.v[k]; });
 }
-inline Lanes max(const Lanes& a, const Lanes& b) {
+template <class Real>
+inline Vector<Real> max(const Vector<Real>& a, const Vector<Real>& b) {
   return each([&](int k) { return a.v[k] > b.v[k] ? a.v[k] : b.v[k]; });
 }
 inline Lanes abs(const Lanes& a) {
   return each([&](int k) { return std::abs(a.v[k]); });
 }
-inline Lanes if_equal(const Lanes& a, const Lanes& b, const Lanes& then, const Lanes& otherwise) {
+template <class Real>
+inline Vector<Real> if_equal(const Vector<Real>& a, const Vector<Real>& b, const Vector<Real>& then,
+                             const Vector<Real>& otherwise) {
   return each([&](int k) { return a.v[k] == b.v[k] ? then.v[k] : otherwise.v[k]; });
 }
-inline Lanes all_min(Lanes a) {
+template <class Real>
+inline Vector<Real> all_min(Vector<Real> a) {
   for (const int step : {4, 2, 1}) a = min(a, each([&](int k) { return a.v[k ^ step]; }));
-  return all(first(a));
+  return all(a.v[0]);
 }
 inline bool is_below(const Lanes& a, double limit) { return first(all_min(all(limit) - a)) > 0.0; }
 inline Lanes min_of_each(const Lanes* rows) {

@@ -140,22 +140,11 @@ void outer_sum(const double* by_row, Index rows, const double* by_column, std::s
 }
 
 void other_label_minima(const EdgeEnd& from, const EdgeEnd& to) {
-  // Each lane keeps its two least costs and the label of the first.
-  Lanes best = load(from.costs);
-  Lanes label = load(from.labels);
-  Lanes second = all(kInfinity);
-  for (std::size_t at = kLanes; at < from.width; at += kLanes) {
-    const Lanes cost = load(from.costs + at);
-    second = min(second, max(best, cost));
-    best = min(best, cost);
-    label = if_equal(best, cost, load(from.labels + at), label);
-  }
-  const Lanes least = all_min(best);
-  const Lanes least_label = all_min(if_equal(best, least, label, all(kInfinity)));
-  const Lanes next = all_min(if_equal(label, least_label, second, best));
+  const auto best = two_least(from.costs, from.labels, from.width,
+                              [](const Lanes& cost, const Lanes& /*label*/) { return cost; });
   const EdgeEnd out = to;
   for (std::size_t at = 0; at < out.width; at += kLanes) {
-    store(out.costs + at, if_equal(load(out.labels + at), least_label, next, least));
+    store(out.costs + at, best.for_labels(load(out.labels + at)));
   }
 }
 

@@ -1,5 +1,4 @@
-// The loops over all the dense tables of one node, in either precision: a part of
-// loops.hpp.
+// The loops over all the tables of one node, in either precision: a part of loops.hpp.
 #pragma once
 
 #include "kernels/messages/blocks.hpp"
@@ -18,6 +17,45 @@ const Real* values_of(const detail::Table& table) {
   }
 }
 
+template <class Real>
+constexpr Real kLaneNumbers[kLanes] = {0, 1, 2, 3, 4, 5, 6, 7};
+
+// The numbers of kLanes states from `first` on.
+template <class Real>
+auto state_numbers(std::size_t first) {
+  return load(kLaneNumbers<Real>) + all(static_cast<Real>(static_cast<Index>(first)));
+}
+
+// In every lane: the least cost, its label, and the least cost with another label.
+template <class Values>
+struct TwoLeast {
+  Values least;
+  Values label;
+  Values next;
+
+  Values for_labels(const Values& labels) const { return if_equal(labels, label, next, least); }
+};
+
+// Of filter(cost, label). `next` is right where only one finite cost has the label of the least.
+template <class Real, class Filter>
+inline auto two_least(const Real* costs, const Real* labels, std::size_t width, Filter filter) {
+  // Each lane keeps its two least costs and the label of the first.
+  const auto infinity = all(static_cast<Real>(kInfinity));
+  auto label = load(labels);
+  auto best = filter(load(costs), label);
+  auto second = infinity;
+  for (std::size_t at = kLanes; at < width; at += kLanes) {
+    const auto cost = filter(load(costs + at), load(labels + at));
+    second = min(second, max(best, cost));
+    best = min(best, cost);
+    label = if_equal(best, cost, load(labels + at), label);
+  }
+  const auto least = all_min(best);
+  const auto least_label = all_min(if_equal(best, least, label, infinity));
+  return TwoLeast<decltype(best)>{least, least_label,
+                                  all_min(if_equal(label, least_label, second, best))};
+}
+
 void store_minima(double* to, const Lanes& least) { store(to, least); }
 
 // Rounding moves an input and a sum by 2^-24 of themselves at most, or by an underflow. An input is
@@ -28,8 +66,23 @@ void store_minima(double* to, const Floats& least) {
   store(to, widen(lowered + all(-0x1p-120F)));
 }
 
+// A node's tables and its senders' messages lie all over a memory that may not fit in the cache.
+template <std::size_t kLines>
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  for (std::size_t k = 0; k < kLines; ++k) {
+    __builtin_prefetch(static_cast<const char*>(address) + (k * kLanes * sizeof(double)));
+  }
+#endif
+}
+
 // Rounds what the senders have sent, one padded vector after another.
 bool narrow_inputs(const NodeTables& node, float* to) {
+  for (const detail::TableLink* link = node.first; link != node.last; ++link) {
+    if (link->table.n_listed == detail::Table::kFull) continue;
+    prefetch<2>(link->sent);
+    prefetch<4>(link->table.narrow);
+  }
   Lanes largest = all(0.0);
   for (const detail::TableLink* link = node.first; link != node.last; ++link) {
     if (link->table.narrow == nullptr) continue;
@@ -43,10 +96,48 @@ bool narrow_inputs(const NodeTables& node, float* to) {
   return is_below(largest, kLargestNarrow * kLargestNarrow);
 }
 
+// Each of these writes kSize registers of a min-marginal, from the receiver's state `at` on.
+template <std::size_t kSize, class Real>
+inline void full_minima(const Real* table, Index rows, std::size_t size, const Real* in,
+                        std::size_t at, double* out) {
+  const Real* row = table + at;
+  const auto two_rows = [&](std::size_t b) {
+    return min(load(row + (b * kLanes)) + all(in[0]), load(row + size + (b * kLanes)) + all(in[1]));
+  };
+  decltype(load(row)) least[kSize];
+  for (std::size_t b = 0; b < kSize; ++b) least[b] = all(in[rows - 1]);
+  for (Index left = rows - 1; left > 0; left -= 2, row += 2 * size, in += 2) {
+    for (std::size_t b = 0; b < kSize; ++b) least[b] = min(least[b], two_rows(b));
+  }
+  for (std::size_t b = 0; b < kSize; ++b) store_minima(out + (b * kLanes), least[b]);
+}
+
+// The rows that are left out offer their least input, or the next where they forbid the state.
+template <std::size_t kSize, class Real>
+inline void short_minima(const Real* table, std::size_t n_marks, Index n_listed, std::size_t size,
+                         const Real* in, std::size_t at, double* out) {
+  const auto left_out = two_least(in, table, n_marks, [](const auto& cost, const auto& mark) {
+    return if_equal(mark, all(Real{detail::Table::kListed}), all(static_cast<Real>(kInfinity)),
+                    cost);
+  });
+  decltype(load(table)) least[kSize];
+  for (std::size_t b = 0; b < kSize; ++b) least[b] = all(static_cast<Real>(kInfinity));
+  const Real* row = table + n_marks;
+  for (Index left = n_listed; left > 0; --left, row += 1 + size) {
+    const auto added = all(in[static_cast<std::ptrdiff_t>(row[0])]);
+    for (std::size_t b = 0; b < kSize; ++b) {
+      least[b] = min(least[b], load(row + 1 + at + (b * kLanes)) + added);
+    }
+  }
+  for (std::size_t b = 0; b < kSize; ++b) {
+    const auto free = left_out.for_labels(state_numbers<Real>(at + (b * kLanes)));
+    store_minima(out + (b * kLanes), min(least[b], free));
+  }
+}
+
 template <class Real>
 Index table_minima(const NodeTables& given, const float* inputs) {
   const NodeTables node = given;
-  const std::size_t stride = node.size;
   Index n_missing = 0;
   for_each_block<6>(node.width, [&](std::size_t at, auto block) {
     constexpr std::size_t kSize = decltype(block)::kSize;
@@ -54,29 +145,24 @@ Index table_minima(const NodeTables& given, const float* inputs) {
     double* out = node.messages + at;
     n_missing = 0;
     for (const detail::TableLink* link = node.first; link != node.last; ++link, out += node.width) {
-      const Real* row = values_of<Real>(link->table);
-      if (row == nullptr) {
+      const Real* table = values_of<Real>(link->table);
+      if (table == nullptr) {
         ++n_missing;
         continue;
       }
-      row += at;
+      const std::size_t n_inputs = (link->rows + kLanes - 1) / kLanes * kLanes;
       const Real* in = nullptr;
       if constexpr (sizeof(Real) == sizeof(float)) {
         in = next_input;
-        next_input += (link->rows + kLanes - 1) / kLanes * kLanes;
+        next_input += n_inputs;
       } else {
         in = link->sent;
       }
-      const auto two_rows = [&](std::size_t b) {
-        return min(load(row + (b * kLanes)) + all(in[0]),
-                   load(row + stride + (b * kLanes)) + all(in[1]));
-      };
-      decltype(load(row)) least[kSize];
-      for (std::size_t b = 0; b < kSize; ++b) least[b] = all(in[link->rows - 1]);
-      for (Index left = link->rows - 1; left > 0; left -= 2, row += 2 * stride, in += 2) {
-        for (std::size_t b = 0; b < kSize; ++b) least[b] = min(least[b], two_rows(b));
+      if (link->table.n_listed == detail::Table::kFull) {
+        full_minima<kSize>(table, link->rows, node.size, in, at, out);
+      } else {
+        short_minima<kSize>(table, n_inputs, link->table.n_listed, node.size, in, at, out);
       }
-      for (std::size_t b = 0; b < kSize; ++b) store_minima(out + (b * kLanes), least[b]);
     }
   });
   return n_missing;
@@ -84,6 +170,17 @@ Index table_minima(const NodeTables& given, const float* inputs) {
 
 Lanes load_wide(const double* from) { return load(from); }
 Lanes load_wide(const float* from) { return widen(load(from)); }
+
+// Null where the table leaves that row out.
+template <class Real>
+inline const Real* find_row(const detail::TableLink& link, Index state, std::size_t size) {
+  const Real* table = values_of<Real>(link.table);
+  if (link.table.n_listed == detail::Table::kFull) return table + (state * size);
+  if (table[state] != detail::Table::kListed) return nullptr;
+  const Real* row = table + ((link.rows + kLanes - 1) / kLanes * kLanes);
+  while (row[0] != static_cast<Real>(state)) row += 1 + size;
+  return row + 1;
+}
 
 template <class Real>
 Index add_rows(const NodeTables& given, const Index* states, double* sum) {
@@ -97,14 +194,21 @@ Index add_rows(const NodeTables& given, const Index* states, double* sum) {
     n_missing = 0;
     for (const detail::TableLink* link = node.first; link != node.last;
          ++link, message += node.width) {
-      const Real* row = values_of<Real>(link->table);
-      if (row == nullptr) {
+      const Real* table = values_of<Real>(link->table);
+      if (table == nullptr) {
         ++n_missing;
         continue;
       }
-      row += (static_cast<std::size_t>(states[link->sender]) * node.size) + at;
+      const Index state = states[link->sender];
+      if (state < 0) continue;
+      const Real* row = find_row<Real>(*link, state, node.size);
       for (std::size_t b = 0; b < kSize; ++b) {
-        total[b] = total[b] + (load_wide(row + (b * kLanes)) + load(message + (b * kLanes)));
+        const std::size_t first = at + (b * kLanes);
+        const Lanes costs = row != nullptr ? load_wide(row + first)
+                                           : if_equal(state_numbers<double>(first),
+                                                      all(static_cast<double>(table[state])),
+                                                      all(kInfinity), all(0.0));
+        total[b] = total[b] + (costs + load(message + (b * kLanes)));
       }
     }
     for (std::size_t b = 0; b < kSize; ++b) store(sum + at + (b * kLanes), total[b]);
