@@ -37,6 +37,8 @@ OWNERS = {
     "detail/": "ascent",
     "engine.hpp": "ascent",
     "factor.hpp": "ascent",
+    "factors/": "ascent",
+    "relaxation.hpp": "ascent",
     "solve.hpp": "methods",
 }
 

@@ -6,9 +6,8 @@
 #include <cmath>
 #include <vector>
 
-#include "ascent/factors/edge.hpp"
-#include "ascent/factors/triplet.hpp"
-#include "dualmatch/detail/sweeper.hpp"
+#include "ascent/factors/edge_tables.hpp"
+#include "dualmatch/relaxation.hpp"
 #include "isas.hpp"
 #include "support/random.hpp"
 
@@ -47,7 +46,7 @@ struct RandomEdge {
       labels[end].resize(padded(sizes[end]), -1.0 - end);
       sent[end] = padded_costs(random, 1, sizes[end]);
     }
-    const double density = std::array{0.0, 0.03, 0.15, 1.0}[random.below(4)];
+    const double density = std::array{0.0, 0.005, 0.03, 0.15, 1.0}[random.below(5)];
     const bool only_negative = random.below(3) == 0;
     table.assign(sizes[0] * padded(sizes[1]), kInfinity);
     for (Index r = 0; r < sizes[0]; ++r) {
@@ -63,7 +62,7 @@ struct RandomEdge {
 
   double& at(Index r, Index c) { return table[(r * padded(sizes[1])) + c]; }
 
-  EdgeFactor build(EdgeStore& store) const {
+  EdgeFactor build(FactorStore& store) const {
     return {{labels[0].data(), sizes[0]},
             {labels[1].data(), sizes[1]},
             {cells.data(), cells.size()},
@@ -79,14 +78,31 @@ struct RandomEdge {
     return costs[target];
   }
 
-  // As a sweep computes it. What the target has received is the negative of what it has sent.
-  std::vector<double> swept_min_marginal(EdgeStore& store, Index target, bool narrow) const {
-    detail::Sweeper<EdgeFactor> engine(*store.kernels);
+  detail::FactorGraph& join(Engine<EdgeFactor>& engine, FactorStore& store, bool narrow) const {
     for (const Index size : sizes) engine.add_node(std::vector<double>(size, 0.0));
-    const Ports ports = engine.ports(engine.add_factor(build(store), {0, 1}));
+    engine.add_factor(build(store), {0, 1});
+    detail::FactorGraph& graph = detail::EngineAccess::graph(engine);
+    graph.set_kernels(*store.kernels);
+    graph.set_narrow(narrow);
+    return graph;
+  }
+
+  // The first node's costs in a rounding, where the second has this state.
+  std::vector<double> conditional_costs(FactorStore& store, Index state, bool narrow) const {
+    Engine<EdgeFactor> engine;
+    detail::FactorGraph& graph = join(engine, store, narrow);
+    graph.gather(0);
+    const Span<const double> costs = graph.conditional_costs(0, Direction::kBackward, {-1, state});
+    return {costs.begin(), costs.end()};
+  }
+
+  // As a sweep computes it. What the target has received is the negative of what it has sent.
+  std::vector<double> swept_min_marginal(FactorStore& store, Index target, bool narrow) const {
+    Engine<EdgeFactor> engine;
+    detail::FactorGraph& graph = join(engine, store, narrow);
+    const Ports ports = graph.ports(0);
     std::copy_n(sent[1 - target].data(), sizes[1 - target], ports[1 - target].costs);
-    engine.set_narrow(narrow);
-    engine.gather(target);
+    graph.gather(target);
     std::vector<double> received(ports[target].costs, ports[target].costs + sizes[target]);
     for (double& cost : received) cost = cost == kInfinity ? cost : -cost;
     return received;
@@ -104,26 +120,36 @@ struct RandomEdge {
   }
 };
 
-TEST_CASE("an edge's min-marginals and table are exact, sparse or dense") {
+TEST_CASE("an edge's min-marginals and table are exact, in each of its forms") {
   Random random(1);
-  for (int trial = 0; trial < 400; ++trial) {
+  Deadline deadline;
+  std::array<int, 3> n_of_form{};
+  for (int trial = 0; trial < 800; ++trial) {
     CAPTURE(trial);
     RandomEdge edge(random, 1.0);
     for (const Isa isa : usable_isas()) {
-      EdgeStore store;
+      FactorStore store(deadline);
       store.kernels = &message_kernels(isa);
+      store.narrow = trial % 2 == 0;
       const EdgeFactor factor = edge.build(store);
-      std::vector<double> table(edge.table.size());
-      factor.write_table(table.data());
-      REQUIRE(table == edge.table);
+      const detail::Table table = factor.table(kColumns);
+      ++n_of_form[table.exact == nullptr ? 0 : table.n_listed == detail::Table::kFull ? 1 : 2];
+      REQUIRE(factor.cell_costs() == edge.table);
       REQUIRE(edge.min_marginal(factor, 0) == edge.plain_min_marginal(0));
       REQUIRE(edge.min_marginal(factor, 1) == edge.plain_min_marginal(1));
+      const Index column = random.below(edge.sizes[1]);
+      const std::vector<double> given = edge.conditional_costs(store, column, trial % 4 == 0);
+      for (Index r = 0; r < edge.sizes[0]; ++r) {
+        REQUIRE((given[r] == edge.at(r, column) || std::abs(given[r] - edge.at(r, column)) < 1e-5));
+      }
     }
   }
+  CHECK(*std::min_element(n_of_form.begin(), n_of_form.end()) > 30);
 }
 
 TEST_CASE("a sweep errs a little downwards on narrow tables, and not at all on exact ones") {
   Random random(2);
+  Deadline deadline;
   int n_lowered = 0;
   for (int trial = 0; trial < 600; ++trial) {
     CAPTURE(trial);
@@ -137,7 +163,7 @@ TEST_CASE("a sweep errs a little downwards on narrow tables, and not at all on e
       return low <= high && low >= high - (1e-5 * (unit + sent_unit)) - 1e-35;
     };
     for (const Isa isa : usable_isas()) {
-      EdgeStore store;
+      FactorStore store(deadline);
       store.kernels = &message_kernels(isa);
       store.narrow = true;
       const std::vector<double> narrow = edge.swept_min_marginal(store, target, true);
@@ -177,7 +203,8 @@ TEST_CASE("a triplet's min-marginals are exact, with sparse costs of either sign
       }
     }
     for (const Isa isa : usable_isas()) {
-      TripletStore store{&message_kernels(isa), Pacer(deadline), {}};
+      FactorStore store(deadline);
+      store.kernels = &message_kernels(isa);
       const TripletFactor factor(n, terms, store);
       for (const Index target : {0, 1, 2}) {
         auto costs = sent;

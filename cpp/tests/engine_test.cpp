@@ -8,6 +8,7 @@
 #include <numeric>
 #include <vector>
 
+#include "dualmatch/detail/engine_view.hpp"
 #include "support/random.hpp"
 
 namespace dualmatch {
@@ -36,11 +37,7 @@ struct FullTable {
 };
 
 using detail::Weights;
-using Sweeper = detail::Sweeper<FullTable>;
 
-void unobserved(Index /*node*/, detail::Direction /*direction*/) {}
-
-template <class Graph>
 class Model {
  public:
   Model(Index n_nodes, Random& random) : n_nodes_(n_nodes), random_(&random) {
@@ -75,7 +72,8 @@ class Model {
     return least;
   }
 
-  Graph engine;
+  Engine<FullTable> engine;
+  detail::FactorGraph& graph = detail::EngineAccess::graph(engine);
 
  private:
   struct Term {
@@ -100,7 +98,7 @@ class Model {
 TEST_CASE("the engine is exact on a chain after one iteration") {
   Random random(1);
   for (int trial = 0; trial < 100; ++trial) {
-    Model<Engine<FullTable>> model(5, random);
+    Model model(5, random);
     for (Index node = 1; node < 5; ++node) model.add({node - 1, node});
     const double optimum = model.optimum();
     const double bound = model.engine.iterate();
@@ -114,8 +112,8 @@ TEST_CASE("as factors of any order are added, the bound rises and stays valid") 
   Random random(2);
   for (int trial = 0; trial < 100; ++trial) {
     CAPTURE(trial);
-    Model<Sweeper> model(5, random);
-    if (trial % 2 == 0) model.engine.set_damping(0.5);
+    Model model(5, random);
+    if (trial % 2 == 0) model.graph.set_damping(0.5);
     std::vector<Index> nodes(5);
     std::iota(nodes.begin(), nodes.end(), 0);
     for (int n_factors = 0; n_factors < 4; ++n_factors) {
@@ -124,8 +122,8 @@ TEST_CASE("as factors of any order are added, the bound rises and stays valid") 
       const double optimum = model.optimum();
       double last = -kInfinity;
       for (int iteration = 0; iteration < 5; ++iteration) {
-        const double bound = model.engine.iterate(
-            unobserved, random.below(2) == 0 ? Weights::kEven : Weights::kSrmp);
+        const double bound =
+            model.graph.iterate({}, random.below(2) == 0 ? Weights::kEven : Weights::kSrmp);
         REQUIRE(bound <= optimum);
         REQUIRE(bound >= last - 1e-11);
         last = bound;
@@ -135,14 +133,41 @@ TEST_CASE("as factors of any order are added, the bound rises and stays valid") 
 }
 
 TEST_CASE("a disconnected factor gives back what it was sent") {
-  Sweeper engine;
+  Engine<FullTable> engine;
   engine.add_node({0, 1, 2});
   engine.add_node({3, 5, 4});
-  const Index factor = engine.add_factor(FullTable{{7, 7, 7, 7, 7, 7, 7, 7, 1}}, {0, 1});
-  CHECK(engine.iterate(unobserved) == doctest::Approx(7));
-  engine.disconnect(factor);
-  CHECK(engine.iterate(unobserved) == doctest::Approx(3));
+  engine.add_factor(FullTable{{7, 7, 7, 7, 7, 7, 7, 7, 1}}, {0, 1});
+  CHECK(engine.iterate() == doctest::Approx(7));
+  detail::EngineAccess::graph(engine).disconnect(0);
+  CHECK(engine.iterate() == doctest::Approx(3));
   CHECK(Engine<FullTable>().iterate() == 0.0);
+}
+
+// All its nodes take the same state. It hands all that it has to one of them.
+struct AllEqual : ScheduledFactor {
+  double send(Ports ports, Direction direction) const {
+    const Port& receiver = ports[direction == Direction::kForward ? ports.size() - 1 : 0];
+    for (Index s = 0; s < kStates; ++s) {
+      receiver.costs[s] = 0.0;
+      for (const Port& port : ports) receiver.costs[s] -= &port == &receiver ? 0.0 : port.costs[s];
+    }
+    return 0.0;
+  }
+};
+
+TEST_CASE("a factor of one's own may take its turn between its nodes") {
+  Engine<AllEqual> engine;
+  engine.add_node({0, 4, 2});
+  engine.add_node({5, 0, 1});
+  CHECK_THROWS_WITH_AS(engine.add_factor(AllEqual{{3}}, {0, 1}),
+                       doctest::Contains("n_later_nodes is 3; it must be from 0 to 2"), InputError);
+  CHECK_THROWS_WITH_AS(engine.add_factor(AllEqual{{1}}, {1, 0}),
+                       doctest::Contains("after node 1 and before node 0"), InputError);
+  engine.add_factor(AllEqual{{1}}, {0, 1});
+  CHECK(engine.iterate() == doctest::Approx(3));
+  const std::vector<double> held = engine.costs(0);
+  CHECK(held[0] - held[2] == doctest::Approx(2));
+  CHECK(held[1] - held[2] == doctest::Approx(1));
 }
 
 TEST_CASE("the engine refuses a malformed graph") {
@@ -153,8 +178,8 @@ TEST_CASE("the engine refuses a malformed graph") {
   CHECK_THROWS_WITH_AS(engine.add_node({0, NAN}), doctest::Contains("costs[1]"), InputError);
   CHECK_THROWS_WITH_AS(engine.add_factor(FullTable{}, {0, 1}),
                        "node 1 is not in the factor graph, which has 1", InputError);
-  CHECK_THROWS_WITH_AS(Sweeper().set_damping(0.0), "damping is 0; it must be above 0 and at most 1",
-                       InputError);
+  CHECK_THROWS_WITH_AS(detail::EngineAccess::graph(engine).set_damping(0.0),
+                       "damping is 0; it must be above 0 and at most 1", InputError);
   CHECK_THROWS_WITH_AS(engine.add_factor(FullTable{}, {}), "a factor needs at least one node",
                        InputError);
   engine.add_factor(FullTable{}, {0, 0});

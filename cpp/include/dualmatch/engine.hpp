@@ -1,12 +1,12 @@
-// Dual ascent over factor types of your own, which factor.hpp describes. It is the message passing
-// of the paper's methods, and an iteration costs two min-marginals for each pairwise factor.
+// Dual ascent over the factor types in factors/ and your own, which factor.hpp describes. It is the
+// message passing of the paper's methods, and an iteration costs two min-marginals for each
+// pairwise factor.
 #pragma once
 
-#include <algorithm>
 #include <utility>
 #include <vector>
 
-#include "dualmatch/detail/sweeper.hpp"
+#include "dualmatch/detail/typed_graph.hpp"
 #include "dualmatch/factor.hpp"
 
 namespace dualmatch {
@@ -17,34 +17,33 @@ template <class... Factors>
 class Engine {
  public:
   // Adds a node with one state for each cost. Nodes are numbered from 0, and swept in that order.
-  Index add_node(const std::vector<double>& costs) { return sweeper_.add_node(costs); }
+  Index add_node(const std::vector<double>& costs) { return graph_.add_node(costs); }
 
   // Adds a factor with a port for each of `nodes`, which must differ.
   template <class Factor>
   void add_factor(Factor factor, const std::vector<Index>& nodes) {
     if (nodes.empty()) throw InputError("a factor needs at least one node");
-    sweeper_.add_factor(std::move(factor), nodes);
+    graph_.check_fit(factor, nodes);
+    graph_.add_factor(graph_.template family<Factor>(), std::move(factor), nodes);
   }
 
   // One forward and one backward sweep. Returns a bound on the cost of every choice of states.
-  double iterate() {
-    return sweeper_.iterate([](Index /*node*/, detail::Direction /*direction*/) {});
-  }
+  double iterate() { return graph_.iterate(); }
 
   // Runs an iteration, in which each node takes its best state given those of the nodes after it.
-  std::vector<Index> round() {
-    std::vector<Index> states(sweeper_.n_nodes(), -1);
-    sweeper_.iterate([&](Index node, detail::Direction direction) {
-      if (direction == detail::Direction::kForward) return;
-      const Span<const double> costs = sweeper_.conditional_costs(node, direction, states);
-      states[node] =
-          static_cast<Index>(std::min_element(costs.begin(), costs.end()) - costs.data());
-    });
-    return states;
+  // A scheduled factor counts only by its messages, so the states may break its rule.
+  std::vector<Index> round() { return graph_.round(); }
+
+  // What the node holds now for each state: its own cost less all that it has sent.
+  std::vector<double> costs(Index node) {
+    const Span<const double> held = graph_.costs(node);
+    return {held.begin(), held.end()};
   }
 
  private:
-  detail::Sweeper<Factors...> sweeper_;
+  friend struct detail::EngineAccess;
+
+  detail::TypedGraph<Factors...> graph_;
 };
 
 }  // namespace dualmatch

@@ -8,6 +8,8 @@
 // the rounding errors of such a sum.
 #pragma once
 
+#include <cstdint>
+
 #include "dualmatch/types.hpp"
 
 namespace dualmatch {
@@ -21,5 +23,21 @@ struct Port {
   Index size;
 };
 using Ports = Span<const Port>;
+
+enum class Direction : std::uint8_t { kForward, kBackward };
+
+// The base of a factor type that is too large to be asked node by node. It takes a turn of its own
+// in each sweep, and has in place of min_marginal the member
+//
+//   double send(Ports ports, Direction direction);
+//
+// It holds its own cost plus its ports' costs, and sends a message by subtracting it from the costs
+// of ports that the sweep has yet to visit. An infinite entry must stay so. It returns a lower
+// bound on what it then holds, its own rounding errors allowed for; only that of the backward sweep
+// is used.
+struct ScheduledFactor {
+  // Its last so many nodes come after its turn in the forward sweep, and all others before.
+  Index n_later_nodes = 0;
+};
 
 }  // namespace dualmatch

@@ -23,8 +23,8 @@ constexpr int kPatience = 5;
 
 }  // namespace
 
-void ascend(Relaxation& relaxation, Run& run, const Iteration& iterate) {
-  Tightening tightening(relaxation);
+void ascend(Decomposition& decomposition, Run& run, const Iteration& iterate) {
+  Tightening tightening(decomposition);
   double earlier = -kInfinity;
   int windows_stuck = 0;
   for (std::int64_t k = 0;; ++k) {
@@ -35,7 +35,7 @@ void ascend(Relaxation& relaxation, Run& run, const Iteration& iterate) {
 
     const double progress = bound - std::exchange(earlier, bound);
     const double gap = run.cost() - bound;
-    const double negligible = kNegligible * std::min(gap, relaxation.typical_cost());
+    const double negligible = kNegligible * std::min(gap, decomposition.typical_cost());
     const bool stuck = progress <= negligible;
     windows_stuck = stuck ? windows_stuck + 1 : 0;
     if (windows_stuck > kPatience) return;
@@ -45,10 +45,13 @@ void ascend(Relaxation& relaxation, Run& run, const Iteration& iterate) {
   }
 }
 
-void ascend(Relaxation& relaxation, Run& run) {
-  Rounder rounder(relaxation, run.deadline());
-  ascend(relaxation, run, [&](bool round) {
-    if (!round) return relaxation.iterate();
+void solve_by_ascent(const Problem& problem, const CostSurvey& survey, Run& run) {
+  MatchingEngine<> engine;
+  Decomposition decomposition(engine, problem, survey, scheme_of(run.options().method),
+                              run.deadline());
+  Rounder rounder(decomposition, run.deadline());
+  ascend(decomposition, run, [&](bool round) {
+    if (!round) return decomposition.iterate();
     const double bound = rounder.iterate();
     for (const Matching& matching : rounder.matchings()) run.offer(matching);
     return bound;

@@ -10,8 +10,6 @@
 
 namespace dualmatch {
 
-class Relaxation;
-
 class MessagePassing {
  public:
   // Nodes i < j with a pair term, and the cost moved out of their edge into each of their states:
@@ -40,7 +38,8 @@ class MessagePassing {
   void read_edge(Index number, Edge& edge);
 
  private:
-  std::unique_ptr<Relaxation> relaxation_;
+  struct State;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace dualmatch

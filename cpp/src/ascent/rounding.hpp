@@ -10,7 +10,7 @@
 #include <optional>
 #include <vector>
 
-#include "ascent/relaxations/relaxation.hpp"
+#include "ascent/relaxations/decomposition.hpp"
 #include "linear/sparse_assignment.hpp"
 
 namespace dualmatch {
@@ -18,10 +18,11 @@ namespace dualmatch {
 class Rounder {
  public:
   // Both must outlive this.
-  Rounder(Relaxation& relaxation, Deadline& deadline);
+  Rounder(Decomposition& decomposition, Deadline& deadline);
 
-  // Runs an iteration, rounds during it, and returns its bound.
-  double iterate();
+  // Runs an iteration, rounds during it, and returns its bound. `other_states`, where given, gets
+  // an entry for each node of the engine: a state for those that the decomposition did not build.
+  double iterate(std::vector<Index>* other_states = nullptr);
 
   // What the last iteration found. A matching may still take a forbidden pair or triple.
   const std::vector<Matching>& matchings() const { return matchings_; }
@@ -37,14 +38,16 @@ class Rounder {
     std::vector<double> seen_unassigned;
   };
 
+  void plan_passes();
   void decide(Pass& pass, Index node);
+  void decide_other(Index engine_node);
   void finish(const Pass& pass);
   void repair(const Pass& pass);
   void assign_without_edges();
   void assign(const std::vector<double>& costs, const std::vector<double>& unassigned,
               const std::vector<double>& unused);
 
-  Relaxation* relaxation_;
+  Decomposition* decomposition_;
   Deadline* deadline_;
   std::int64_t n_roundings_ = 0;
   std::vector<Pass> passes_;

@@ -16,23 +16,18 @@ namespace {
 
 constexpr std::int64_t kUnlimited = std::numeric_limits<std::int64_t>::max();
 
-template <void (*kSolve)(const Problem&, Run&)>
-void unsurveyed(const Problem& problem, const CostSurvey& /*survey*/, Run& run) {
-  kSolve(problem, run);
-}
-
 constexpr std::array kMethods = {
     Method{"auto", solve_auto, true, kUnlimited, true, matrix::solve_auto},
-    Method{"gm-o", unsurveyed<solve_by_ascent<Uniqueness::kEdges, Form::kOriginal>>},
-    Method{"gm-i", unsurveyed<solve_by_ascent<Uniqueness::kEdges, Form::kInverse>>},
-    Method{"amp-o", unsurveyed<solve_by_ascent<Uniqueness::kLabels, Form::kOriginal>>},
-    Method{"amp-i", unsurveyed<solve_by_ascent<Uniqueness::kLabels, Form::kInverse>>},
-    Method{"amp-c", unsurveyed<solve_by_ascent<Uniqueness::kLabels, Form::kCoupled>>},
-    Method{"amcf-o", unsurveyed<solve_by_ascent<Uniqueness::kFlow, Form::kOriginal>>},
-    Method{"amcf-i", unsurveyed<solve_by_ascent<Uniqueness::kFlow, Form::kInverse>>},
-    Method{"amcf-c", unsurveyed<solve_by_ascent<Uniqueness::kFlow, Form::kCoupled>>},
-    Method{"hbp-o", unsurveyed<solve_hbp_o>, false},
-    Method{"hbp-c", unsurveyed<solve_hbp_c>, false},
+    Method{"gm-o", solve_by_ascent},
+    Method{"gm-i", solve_by_ascent},
+    Method{"amp-o", solve_by_ascent},
+    Method{"amp-i", solve_by_ascent},
+    Method{"amp-c", solve_by_ascent},
+    Method{"amcf-o", solve_by_ascent},
+    Method{"amcf-i", solve_by_ascent},
+    Method{"amcf-c", solve_by_ascent},
+    Method{"hbp-o", solve_hbp_o, false},
+    Method{"hbp-c", solve_hbp_c, false},
     Method{"dd", solve_dd, false},
 };
 

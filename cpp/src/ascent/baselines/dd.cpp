@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "ascent/baselines/local_subproblem.hpp"
-#include "ascent/relaxations/side.hpp"
+#include "ascent/orientation.hpp"
 #include "dualmatch/limits.hpp"
 #include "linear/sparse_assignment.hpp"
 #include "model/survey.hpp"
@@ -24,7 +24,7 @@ double round_down(double cost) {
 }
 
 // The costs of node u's states where u == v, and else those of the pairs of states of u and v.
-std::vector<double> cost_table(const Side& side, Index u, Index v, Pacer& pacer) {
+std::vector<double> cost_table(const Orientation& side, Index u, Index v, Pacer& pacer) {
   const Problem& problem = side.problem();
   const std::size_t width = u == v ? 1 : side.n_states(v);
   std::vector<double> table(side.n_states(u) * width, 0.0);
@@ -43,9 +43,9 @@ std::vector<double> cost_table(const Side& side, Index u, Index v, Pacer& pacer)
   return table;
 }
 
-class Decomposition {
+class Subgradient {
  public:
-  Decomposition(const Problem& problem, Deadline& deadline)
+  Subgradient(const Problem& problem, Deadline& deadline)
       : problem_(&problem),
         deadline_(&deadline),
         pacer_(deadline),
@@ -158,7 +158,7 @@ class Decomposition {
   const Problem* problem_;
   Deadline* deadline_;
   Pacer pacer_;
-  Side side_;
+  Orientation side_;
   LinearAssignment linear_;
   std::vector<Share> linear_shares_;
   std::vector<LocalSubproblem> locals_;
@@ -168,18 +168,18 @@ class Decomposition {
 }  // namespace
 
 void solve_dd(const Problem& problem, const CostSurvey& survey, Run& run) {
-  Decomposition decomposition(problem, run.deadline());
+  Subgradient subgradient(problem, run.deadline());
   // Each step aims this far above the best bound: further after a success, less far otherwise.
   double reach = survey.largest;
   double best = -kInfinity;
   double bound = 0.0;
   do {
-    bound = decomposition.solve();
+    bound = subgradient.solve();
     run.raise_bound(bound);
-    if (bound < kInfinity) run.offer(decomposition.vote());
+    if (bound < kInfinity) run.offer(subgradient.vote());
     reach = std::min({reach * (bound > best ? 1.5 : 0.95), run.cost() - bound, kMaxCost});
     best = std::max(best, bound);
-  } while (run.next_iteration() && decomposition.step(best + reach - bound));
+  } while (run.next_iteration() && subgradient.step(best + reach - bound));
 }
 
 }  // namespace dualmatch

@@ -1,11 +1,10 @@
 #include "ascent/baselines/hbp.hpp"
 
 #include <algorithm>
-#include <type_traits>
 #include <vector>
 
 #include "ascent/dual_ascent.hpp"
-#include "ascent/relaxations/relaxation.hpp"
+#include "ascent/relaxations/decomposition.hpp"
 #include "support/sum.hpp"
 
 namespace dualmatch {
@@ -13,11 +12,12 @@ namespace {
 
 class Mplp {
  public:
-  explicit Mplp(Relaxation& relaxation) : relaxation_(&relaxation), engine_(&relaxation.engine()) {}
+  explicit Mplp(Decomposition& decomposition)
+      : decomposition_(&decomposition), engine_(&decomposition.engine()) {}
 
   // The layers and the flow factor take their turns in the same order as under Algorithm 2.
   double iterate() {
-    const std::vector<Layer>& layers = relaxation_->layers();
+    const std::vector<Layer>& layers = decomposition_->layers();
     beliefs_.resize(engine_->n_nodes());
     for (Index node = 0; node < engine_->n_nodes(); ++node) refresh(node);
     sweep(layers.front(), Direction::kForward);
@@ -27,16 +27,17 @@ class Mplp {
       sweep(layers.back(), Direction::kBackward);
     }
     Sum dual;
-    if (relaxation_->flow() >= 0) dual.add(update_flow(Direction::kBackward));
+    if (decomposition_->flow() >= 0) dual.add(update_flow(Direction::kBackward));
     sweep(layers.front(), Direction::kBackward);
     for (Index node = 0; node < engine_->n_nodes(); ++node) dual.add(*refresh(node));
-    return relaxation_->conclude(dual.rounded_down());
+    return decomposition_->conclude(dual.rounded_down());
   }
 
   // After an iteration with a finite bound.
   Matching round() {
-    if (relaxation_->flow() >= 0) return engine_->get<FlowFactor>(relaxation_->flow()).matching();
-    const Problem& problem = relaxation_->problem();
+    if (decomposition_->flow() >= 0)
+      return decomposition_->graph().get<FlowFactor>(decomposition_->flow()).matching();
+    const Problem& problem = decomposition_->problem();
     Matching matching(problem.n_nodes(), kNoLabel);
     for (Index node = 0; node < problem.n_nodes(); ++node) {
       const auto state = static_cast<Index>(refresh(node) - beliefs_[node].data());
@@ -51,7 +52,7 @@ class Mplp {
   const double* refresh(Index node) {
     const Span<const double> costs = engine_->costs(node);
     beliefs_[node].assign(costs.begin(), costs.end());
-    relaxation_->graph().pacer.advance(64 * costs.size());
+    decomposition_->graph().pacer.advance(64 * costs.size());
     return &*std::min_element(beliefs_[node].begin(), beliefs_[node].end());
   }
 
@@ -59,13 +60,14 @@ class Mplp {
     order_.clear();
     for (const Layer::Edge& edge : layer.edges()) order_.push_back(edge.factor);
     for (const auto& [nodes, factor] : layer.triplets()) order_.push_back(factor);
-    if (direction == Direction::kBackward) std::reverse(order_.begin(), order_.end());
-    for (const Index number : order_) {
-      engine_->with_factor(number, [&](auto& factor) {
-        if constexpr (!std::is_base_of_v<detail::ScheduledFactor, std::decay_t<decltype(factor)>>) {
-          update(factor, engine_->ports(number));
-        }
-      });
+    for (std::size_t k = 0; k < order_.size(); ++k) {
+      const std::size_t place = direction == Direction::kForward ? k : order_.size() - 1 - k;
+      const Index number = order_[place];
+      if (place < layer.edges().size()) {
+        update(decomposition_->graph().get<EdgeFactor>(number), engine_->ports(number));
+      } else {
+        update(decomposition_->graph().get<TripletFactor>(number), engine_->ports(number));
+      }
     }
   }
 
@@ -88,13 +90,14 @@ class Mplp {
       }
       std::fill(port.costs + port.size, port.costs + padded(port.size), kInfinity);
     }
-    relaxation_->graph().pacer.advance(std::size_t{1} * ports[0].size * ports[1].size);
+    decomposition_->graph().pacer.advance(std::size_t{1} * ports[0].size * ports[1].size);
   }
 
   double update_flow(Direction direction) {
-    const Ports ports = engine_->ports(relaxation_->flow());
+    const Ports ports = engine_->ports(decomposition_->flow());
     take_beliefs(ports);
-    const double minimum = engine_->get<FlowFactor>(relaxation_->flow()).send(ports, direction);
+    const double minimum =
+        decomposition_->graph().get<FlowFactor>(decomposition_->flow()).send(ports, direction);
     for (const Port& port : ports) refresh(port.node);
     return minimum;
   }
@@ -106,16 +109,17 @@ class Mplp {
     }
   }
 
-  Relaxation* relaxation_;
-  MatchingEngine* engine_;
+  Decomposition* decomposition_;
+  detail::FactorGraph* engine_;
   std::vector<std::vector<double>> beliefs_;  // the costs that each node of the engine holds
   std::vector<Index> order_;
 };
 
-void solve_hbp(const Problem& problem, Run& run, Form form) {
-  Relaxation relaxation(problem, form, Uniqueness::kFlow, run.deadline());
-  Mplp mplp(relaxation);
-  ascend(relaxation, run, [&](bool round) {
+void solve_hbp(const Problem& problem, const CostSurvey& survey, Run& run, Form form) {
+  MatchingEngine<> engine;
+  Decomposition decomposition(engine, problem, survey, {form, Uniqueness::kFlow}, run.deadline());
+  Mplp mplp(decomposition);
+  ascend(decomposition, run, [&](bool round) {
     const double bound = mplp.iterate();
     if (round && bound < kInfinity) run.offer(mplp.round());
     return bound;
@@ -124,8 +128,12 @@ void solve_hbp(const Problem& problem, Run& run, Form form) {
 
 }  // namespace
 
-void solve_hbp_o(const Problem& problem, Run& run) { solve_hbp(problem, run, Form::kOriginal); }
+void solve_hbp_o(const Problem& problem, const CostSurvey& survey, Run& run) {
+  solve_hbp(problem, survey, run, Form::kOriginal);
+}
 
-void solve_hbp_c(const Problem& problem, Run& run) { solve_hbp(problem, run, Form::kCoupled); }
+void solve_hbp_c(const Problem& problem, const CostSurvey& survey, Run& run) {
+  solve_hbp(problem, survey, run, Form::kCoupled);
+}
 
 }  // namespace dualmatch

@@ -11,7 +11,7 @@
 
 namespace dualmatch {
 
-void solve_hbp_o(const Problem& problem, Run& run);
-void solve_hbp_c(const Problem& problem, Run& run);
+void solve_hbp_o(const Problem& problem, const CostSurvey& survey, Run& run);
+void solve_hbp_c(const Problem& problem, const CostSurvey& survey, Run& run);
 
 }  // namespace dualmatch

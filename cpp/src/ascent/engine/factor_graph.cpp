@@ -40,16 +40,53 @@ Index FactorGraph::add_node(const std::vector<double>& costs, Index before) {
   return n_nodes() - 1;
 }
 
-Index FactorGraph::add_factor(Index type, Index instance, bool scheduled,
-                              const std::vector<Index>& nodes) {
+Index FactorGraph::checked_later_nodes(Index n_later, std::size_t n_nodes) {
+  if (n_later >= 0 && static_cast<std::size_t>(n_later) <= n_nodes) return n_later;
+  throw InputError("n_later_nodes is " + std::to_string(n_later) + "; it must be from 0 to " +
+                   std::to_string(n_nodes) + ", the number of the factor's nodes");
+}
+
+NodeSizes FactorGraph::sizes_of(const std::vector<Index>& nodes) const {
+  NodeSizes given;
+  for (const Index node : nodes) {
+    check_number("node", node, n_nodes());
+    given.sizes.push_back(nodes_[node].size);
+  }
+  return given;
+}
+
+Index FactorGraph::add_ports(Index type, Index instance, Index n_later,
+                             const std::vector<Index>& nodes) {
   for (const Index node : nodes) check_number("node", node, n_nodes());
   const Index number = n_factors();
+  const bool scheduled = n_later != kUnscheduled;
+  if (scheduled) steps_.push_back({-1, number, place_turn(n_later, nodes), 0.0});
   make_room(factors_, 1);
   factors_.push_back({type, instance, scheduled ? 0 : -1, 0, ports_.size()});
-  if (scheduled) steps_.push_back({-1, number, (2 * n_places_++) + 1, 0.0});
   for (const Index node : nodes) connect(number, node);
   prepared_ = false;
   return number;
+}
+
+// Just before the first of the later nodes, or else after all that is there.
+Index FactorGraph::place_turn(Index n_later, const std::vector<Index>& nodes) {
+  if (n_later == 0) return (2 * n_places_++) + 1;
+  const auto precedes = [this](Index a, Index b) { return nodes_[a].place < nodes_[b].place; };
+  const auto later = nodes.end() - n_later;
+  const Index first = *std::min_element(later, nodes.end(), precedes);
+  for (auto node = nodes.begin(); node != later; ++node) {
+    if (precedes(*node, first)) continue;
+    throw InputError("a factor's turn comes after node " + std::to_string(*node) +
+                     " and before node " + std::to_string(first) +
+                     ", so they must be added in that order");
+  }
+  return nodes_[first].place - 1;
+}
+
+void FactorGraph::abandon() {
+  abandoned_ = true;
+  poll_ = [](std::size_t /*values*/) {};
+  prepared_ = false;
 }
 
 void FactorGraph::connect(Index factor, Index node) {
@@ -108,9 +145,11 @@ Span<const double> FactorGraph::costs(Index node) {
 
 void FactorGraph::prepare() {
   if (prepared_) return;
+  if (abandoned_) throw InputError("add_relaxation failed on this engine; start with a new one");
   std::stable_sort(steps_.begin(), steps_.end(),
                    [](const Step& a, const Step& b) { return a.place < b.place; });
   lay_out(group_ports());
+  list_tables();
   for (const Weights weights : {Weights::kSrmp, Weights::kEven}) {
     for (const Direction direction : {Direction::kForward, Direction::kBackward}) {
       std::vector<Visit>& visits = visits_[static_cast<int>(weights)][static_cast<int>(direction)];
@@ -137,14 +176,18 @@ void FactorGraph::prepare() {
   prepared_ = true;
 }
 
-void FactorGraph::list_table(const Link& link, const Table& table) {
-  poll_(kLanes);
-  if (table.exact == nullptr && table.narrow == nullptr) {
-    tables_.emplace_back();
-    return;
+void FactorGraph::list_tables() {
+  tables_.clear();
+  tables_.reserve(links_.size());
+  for (const Link& link : links_) {
+    poll_(kLanes);
+    if (link.ports.size() != 2) {
+      tables_.emplace_back();
+      continue;
+    }
+    const Port& sender = link.ports[1 - link.target];
+    tables_.push_back({table_of(link), sender.costs, sender.node, sender.size});
   }
-  const Port& sender = link.ports[1 - link.target];
-  tables_.push_back({table, sender.costs, sender.node, sender.size});
 }
 
 // Finds each port's group, counts the groups at each node, and sets the nodes' errors.
@@ -194,7 +237,6 @@ void FactorGraph::lay_out(const std::vector<Group>& groups) {
   std::size_t n_values = 0;
   for (const Node& node : nodes_) n_values += node.group_start[kGroups] * padded(node.size);
   links_.clear();
-  tables_.clear();
   make_room(links_, ports_.size());
   std::vector<double> messages;
   messages.reserve(n_values + kLanes);

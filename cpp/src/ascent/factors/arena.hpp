@@ -31,7 +31,7 @@ class Arena {
   static constexpr std::size_t kLargestChunk = std::size_t{1} << 22U;
 
   std::vector<std::unique_ptr<std::byte[]>> chunks_;  // NOLINT(*-avoid-c-arrays)
-  std::size_t chunk_bytes_ = std::size_t{1} << 12U;
+  std::size_t chunk_bytes_ = std::size_t{1} << 8U;
   void* next_ = nullptr;
   std::size_t left_ = 0;
 };

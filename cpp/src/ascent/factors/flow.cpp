@@ -1,9 +1,12 @@
-#include "ascent/factors/flow.hpp"
+#include "dualmatch/factors/flow.hpp"
 
 #include <algorithm>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
+#include "ascent/factors/flow_message.hpp"
+#include "ascent/factors/store.hpp"
 #include "support/paced.hpp"
 #include "support/sum.hpp"
 
@@ -40,25 +43,58 @@ void replace(double& sent, double value) { sent = sent == kInfinity ? kInfinity 
 
 }  // namespace
 
-FlowFactor::FlowFactor(const Problem& problem, bool inverse, bool coupled, Deadline& deadline)
-    : backward_(std::make_unique<View>(problem, inverse, deadline)),
-      inverse_(inverse),
-      deadline_(&deadline) {
-  if (coupled) forward_ = std::make_unique<View>(problem, !inverse, deadline);
+// The factor's linear assignment problem, with the side that receives as its nodes.
+struct FlowFactor::View {
+  View(const Problem& problem, bool inverse, Deadline& deadline);
+  void read(Ports receivers, Ports senders, Pacer& pacer);
+  void write(Ports receivers, Ports senders, Pacer& pacer) const;
+
+  Problem linear;
+  FlowMessage message;
+  std::vector<double> costs;
+  std::vector<double> unassigned;
+  std::vector<double> unused;
+};
+
+FlowFactor::FlowFactor(const Problem& problem, double limit)
+    : backward_(std::make_unique<View>(problem, false, *store().deadline)) {
+  store().set_limit(limit);
 }
 
-double FlowFactor::send(Ports ports, detail::Direction direction) {
-  View* view = direction == detail::Direction::kForward ? forward_.get() : backward_.get();
+FlowFactor::FlowFactor(const Problem& problem, bool inverse, bool coupled, FactorStore& store)
+    : BuiltInFactor(store),
+      backward_(std::make_unique<View>(problem, inverse, *store.deadline)),
+      inverse_(inverse) {
+  if (!coupled) return;
+  forward_ = std::make_unique<View>(problem, !inverse, *store.deadline);
+  n_later_nodes = forward_->linear.n_nodes();
+}
+
+FlowFactor::FlowFactor(FlowFactor&& other) noexcept = default;
+FlowFactor& FlowFactor::operator=(FlowFactor&& other) noexcept = default;
+FlowFactor::~FlowFactor() = default;
+
+void FlowFactor::check(const detail::NodeSizes& nodes) const {
+  const Problem& linear = backward_->linear;
+  std::vector<Index> sizes(linear.n_nodes());
+  for (Index node = 0; node < linear.n_nodes(); ++node) {
+    sizes[node] = linear.first_assignment(node + 1) - linear.first_assignment(node) + 1;
+  }
+  nodes.require("flow factor", sizes);
+}
+
+double FlowFactor::send(Ports ports, Direction direction) {
+  View* view = direction == Direction::kForward ? forward_.get() : backward_.get();
   if (view == nullptr) return -kInfinity;
   const auto n_first = static_cast<std::size_t>(backward_->linear.n_nodes());
   Ports receivers(ports.data(), n_first);
   Ports senders(ports.data() + n_first, ports.size() - n_first);
-  if (direction == detail::Direction::kForward) std::swap(receivers, senders);
+  if (direction == Direction::kForward) std::swap(receivers, senders);
 
-  Pacer pacer(*deadline_);
+  Pacer& pacer = store().pacer;
   view->read(receivers, senders, pacer);
-  if (!view->message.solve(view->costs.data(), view->unassigned.data(), view->unused.data(), limit_,
-                           *deadline_)) {
+  if (!view->message.solve(view->costs.data(), view->unassigned.data(), view->unused.data(),
+                           store().limit, *store().deadline)) {
     return kInfinity;
   }
   view->write(receivers, senders, pacer);

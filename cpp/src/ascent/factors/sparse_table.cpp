@@ -9,7 +9,7 @@ namespace dualmatch {
 namespace {
 
 // For each of the receiver's padded states, the number of its cells.
-Index* count_cells(Span<const Cell> cells, const SparseTable::Axes& axes, EdgeStore& store) {
+Index* count_by_state(Span<const Cell> cells, const SparseTable::Axes& axes, FactorStore& store) {
   const std::size_t width = padded(axes.n_to);
   store.states.resize(std::max(store.states.size(), width));
   Index* counts = store.states.data();
@@ -22,16 +22,15 @@ Index fullest(const Index* counts) { return *std::max_element(counts, counts + k
 
 }  // namespace
 
-SparseTable::SparseTable(Span<const Cell> cells, const Axes& axes, EdgeStore& store) {
-  if (cells.empty()) return;
+SparseTable::SparseTable(Span<const Cell> cells, const Axes& axes, FactorStore& store) {
   slice(cells, axes, store);
   const auto is_raised = [](const Cell& cell) { return cell.cost > 0.0; };
   if (std::any_of(cells.begin(), cells.end(), is_raised)) list_raised_cells(cells, axes, store);
 }
 
-void SparseTable::slice(Span<const Cell> cells, const Axes& axes, EdgeStore& store) {
+void SparseTable::slice(Span<const Cell> cells, const Axes& axes, FactorStore& store) {
   // Each count becomes the number of the slice that takes the state's next cell.
-  Index* next = count_cells(cells, axes, store);
+  Index* next = count_by_state(cells, axes, store);
   const std::size_t n_groups = padded(axes.n_to) / kLanes;
   std::size_t n_slots = 0;
   for (std::size_t g = 0; g < n_groups; ++g) n_slots += kLanes * fullest(next + (g * kLanes));
@@ -55,7 +54,7 @@ void SparseTable::slice(Span<const Cell> cells, const Axes& axes, EdgeStore& sto
   slices_ = {counts, costs};
 }
 
-void SparseTable::list_raised_cells(Span<const Cell> cells, const Axes& axes, EdgeStore& store) {
+void SparseTable::list_raised_cells(Span<const Cell> cells, const Axes& axes, FactorStore& store) {
   const std::size_t n_lists = padded(axes.n_from);
   std::vector<Index> end(n_lists + 1, 0);
   end[0] = static_cast<Index>(end.size());
@@ -78,7 +77,6 @@ void SparseTable::write_cells(Index n_from, std::size_t width, double* table) co
       table[(from * width) + raised_[k]] = kInfinity;
     }
   }
-  if (slices_.costs == nullptr) return;
   const std::uint16_t* states = slices_.counts + (width / kLanes);
   const double* costs = slices_.costs;
   for (std::size_t at = 0; at < width; at += kLanes) {
@@ -94,7 +92,7 @@ void SparseTable::write_cells(Index n_from, std::size_t width, double* table) co
 // Corrects the states whose best partner meets them in a positive cell: goes through the partners
 // from the cheapest on, until each such state has found a zero cell.
 void SparseTable::pass_over_raised_cells(const EdgeEnd& from, const EdgeEnd& to,
-                                         EdgeStore& store) const {
+                                         FactorStore& store) const {
   double* left = store.costs.data();
   std::copy_n(from.costs, from.width, left);
   Index* pending = store.states.data();

@@ -14,4 +14,11 @@ void Graph::reserve(double more_bytes) {
   checked_bytes_ = kHeadroom * bytes;
 }
 
+double triplet_bytes(TripletFactor::States sizes, std::size_t n_terms) {
+  const auto [u, v, w] = sizes;
+  const std::size_t n_cells = (u * padded(v)) + ((u + v) * padded(w));
+  return static_cast<double>(sizeof(TripletFactor) + (3 * n_terms * sizeof(TripletFactor::Term)) +
+                             (n_cells * sizeof(double)));
+}
+
 }  // namespace dualmatch

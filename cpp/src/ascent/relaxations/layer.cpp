@@ -13,7 +13,7 @@ constexpr double kLeastNarrowBytes = 3e5;
 // Calls visit(v, row, b, cost) for each pair term between a state `row` of u and an assignment b of
 // a later node v, in order of row.
 template <class Visit>
-void for_each_later_term(const Side& side, Index u, Pacer& pacer, Visit visit) {
+void for_each_later_term(const Orientation& side, Index u, Pacer& pacer, Visit visit) {
   const Problem& problem = side.problem();
   for (const Index a : side.assignments(u)) {
     const Span<const Index> partners = problem.partners(a);
@@ -35,9 +35,9 @@ struct PlannedEdge {
 };
 
 // The edges of each node to later ones, with the number of their non-zero cells.
-std::vector<std::vector<PlannedEdge>> plan_edges(const Side& side, bool for_common_labels,
+std::vector<std::vector<PlannedEdge>> plan_edges(const Orientation& side, bool for_common_labels,
                                                  Graph& graph) {
-  std::optional<Side> other;
+  std::optional<Orientation> other;
   if (for_common_labels) other.emplace(side.problem(), !side.inverse(), graph.pacer);
   std::vector<std::vector<PlannedEdge>> plan(side.n_nodes());
   std::vector<Index> count(side.n_nodes(), -1);
@@ -58,7 +58,7 @@ std::vector<std::vector<PlannedEdge>> plan_edges(const Side& side, bool for_comm
     std::sort(met.begin(), met.end());
     plan[u].reserve(met.size());
     for (const Index v : met) {
-      graph.reserve(EdgeFactor::bytes(side.n_states(u), side.n_states(v), count[v]));
+      graph.reserve(edge_bytes(side.n_states(u), side.n_states(v), count[v]));
       plan[u].push_back({v, std::exchange(count[v], -1)});
     }
     met.clear();
@@ -73,8 +73,8 @@ auto place_of(const std::vector<Layer::Neighbour>& neighbours, Index node) {
 
 }  // namespace
 
-Layer::Layer(Side side, const std::vector<double>& unary, const std::vector<double>& unassigned,
-             Graph& graph)
+Layer::Layer(Orientation side, const std::vector<double>& unary,
+             const std::vector<double>& unassigned, Graph& graph)
     : side_(std::move(side)),
       graph_(&graph),
       first_node_(graph.engine.n_nodes()),
@@ -82,16 +82,13 @@ Layer::Layer(Side side, const std::vector<double>& unary, const std::vector<doub
   std::vector<double> costs;
   for (Index node = 0; node < side_.n_nodes(); ++node) {
     const Index size = side_.n_states(node);
-    auto* labels = graph.edges.arena.allocate<double>(padded(size), kLanes * sizeof(double));
+    const Span<const Index> assignments = side_.assignments(node);
     costs.clear();
-    for (const Index a : side_.assignments(node)) {
-      labels[costs.size()] = side_.label(a);
-      costs.push_back(unary[a]);
-    }
-    std::fill(labels + costs.size(), labels + padded(size), -1.0 - node);
+    for (const Index a : assignments) costs.push_back(unary[a]);
     costs.push_back(unassigned[node]);
-    graph.engine.add_node(costs);
-    labels_.push_back({labels, size});
+    graph.add_node(costs);
+    const auto label_of = [&](std::size_t state) { return side_.label(assignments[state]); };
+    labels_.push_back(keep_labels(size, label_of, -1.0 - node, graph.store));
     work_.push_back(kLanes * padded(size));
     graph.pacer.advance(work_.back());
   }
@@ -99,7 +96,7 @@ Layer::Layer(Side side, const std::vector<double>& unary, const std::vector<doub
 
 void Layer::add_edges(double share, bool for_common_labels) {
   const auto plan = plan_edges(side_, for_common_labels, *graph_);
-  graph_->edges.narrow = graph_->bytes > kLeastNarrowBytes;
+  graph_->store.narrow = graph_->bytes > kLeastNarrowBytes;
   std::vector<std::size_t> next(side_.n_nodes());
   std::vector<Cell> cells;
   for (Index u = 0; u < side_.n_nodes(); ++u) {
@@ -116,8 +113,8 @@ void Layer::add_edges(double share, bool for_common_labels) {
 }
 
 Index Layer::add_edge(Index u, Index v, Span<const Cell> cells) {
-  const Index factor = graph_->engine.add_factor(
-      EdgeFactor(labels_[u], labels_[v], cells, graph_->edges), {engine_node(u), engine_node(v)});
+  const Index factor = graph_->add_factor(EdgeFactor(labels_[u], labels_[v], cells, graph_->store),
+                                          {engine_node(u), engine_node(v)});
   const auto edge = static_cast<Index>(edges_.size());
   edges_.push_back({u, v, factor, -1});
   later_[u].insert(place_of(later_[u], v), {v, edge});
@@ -141,11 +138,8 @@ Index Layer::cell_node(Index u, Index v) {
   const std::size_t n_cells = side_.n_states(u) * padded(side_.n_states(v));
   // Its own costs in a growing vector, and its message to the edge before and after a new layout.
   graph_->reserve(4.0 * static_cast<double>(n_cells * sizeof(double)));
-  std::vector<double> table(n_cells);
-  auto& factor = graph_->engine.get<EdgeFactor>(edge.factor);
-  factor.write_table(table.data());
-  factor.give_up_table();
-  edge.cell_node = graph_->engine.add_node(table, engine_node(v));
+  edge.cell_node =
+      graph_->add_node(graph_->get<EdgeFactor>(edge.factor).cell_costs(), engine_node(v));
   graph_->engine.connect(edge.factor, edge.cell_node);
   graph_->pacer.advance(n_cells);
   return edge.cell_node;
@@ -157,15 +151,15 @@ TripletFactor::States Layer::sizes(const Triple& nodes) const {
 
 void Layer::add_triplet(const Triple& nodes, const std::vector<TripletFactor::Term>& terms) {
   const auto [u, v, w] = nodes;
-  graph_->reserve(TripletFactor::bytes(sizes(nodes), terms.size()));
+  graph_->reserve(triplet_bytes(sizes(nodes), terms.size()));
   const std::vector<Index> cell_nodes{cell_node(u, v), cell_node(u, w), cell_node(v, w)};
   triplets_[nodes] =
-      graph_->engine.add_factor(TripletFactor(sizes(nodes), terms, graph_->triplets), cell_nodes);
+      graph_->add_factor(TripletFactor(sizes(nodes), terms, graph_->store), cell_nodes);
 }
 
 void Layer::remove_triplet(const Triple& nodes) {
   graph_->engine.disconnect(triplets_.at(nodes));
-  graph_->bytes -= TripletFactor::bytes(sizes(nodes), 0);
+  graph_->bytes -= triplet_bytes(sizes(nodes), 0);
   triplets_.erase(nodes);
 }
 

@@ -6,8 +6,8 @@
 #include <map>
 #include <vector>
 
+#include "ascent/orientation.hpp"
 #include "ascent/relaxations/graph.hpp"
-#include "ascent/relaxations/side.hpp"
 
 namespace dualmatch {
 
@@ -29,7 +29,7 @@ class Layer {
 
   // Adds a node to the engine for each of the side's, with these costs for its assignments and for
   // having no label.
-  Layer(Side side, const std::vector<double>& unary, const std::vector<double>& unassigned,
+  Layer(Orientation side, const std::vector<double>& unary, const std::vector<double>& unassigned,
         Graph& graph);
 
   // Adds an edge for every two nodes with a pair term, at `share` of its cost; and, for (R1), for
@@ -43,8 +43,15 @@ class Layer {
   void add_triplet(const Triple& nodes, const std::vector<TripletFactor::Term>& terms = {});
   void remove_triplet(const Triple& nodes);
 
-  const Side& side() const { return side_; }
+  const Orientation& side() const { return side_; }
   Index engine_node(Index node) const { return first_node_ + node; }
+
+  // The other way round; -1 for a node of the engine that is not this layer's.
+  Index node_of(Index engine_node) const {
+    const Index node = engine_node - first_node_;
+    return node >= 0 && node < side_.n_nodes() ? node : -1;
+  }
+
   const std::vector<Edge>& edges() const { return edges_; }
 
   // A node's neighbours with a higher number, ascending.
@@ -64,7 +71,7 @@ class Layer {
   Index add_edge(Index u, Index v, Span<const Cell> cells);
   Index cell_node(Index u, Index v);
 
-  Side side_;
+  Orientation side_;
   Graph* graph_;
   Index first_node_;
   std::vector<StateLabels> labels_;

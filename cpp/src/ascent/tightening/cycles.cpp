@@ -108,7 +108,7 @@ class AnswerGraph {
 std::vector<Cycle> find_triangles(const Layer& layer, const EdgeBeliefs& beliefs, double least_gain,
                                   Index& cursor, Graph& graph) {
   constexpr std::size_t kMostTried = 200'000;
-  const MessageKernels& kernels = *graph.edges.kernels;
+  const MessageKernels& kernels = *graph.store.kernels;
   std::array<double, EdgeBeliefs::kMostValues> product{};
   std::vector<Index> edge_to(layer.side().n_nodes(), -1);
   std::vector<Cycle> found;

@@ -13,16 +13,15 @@ constexpr std::size_t kManyEdges = 10'000;
 
 void write_edge_costs(const Layer::Edge& edge, Graph& graph, std::vector<double>& costs) {
   const Ports ports = graph.engine.ports(edge.factor);
-  const Port& rows = ports[EdgeFactor::kRows];
-  const Port& columns = ports[EdgeFactor::kColumns];
+  const Port& rows = ports[kRows];
+  const Port& columns = ports[kColumns];
   const std::size_t width = padded(columns.size);
-  costs.resize(rows.size * width);
   if (edge.cell_node < 0) {
-    graph.engine.get<EdgeFactor>(edge.factor).write_table(costs.data());
+    costs = graph.get<EdgeFactor>(edge.factor).cell_costs();
   } else {
     const Span<const double> kept = graph.engine.costs(edge.cell_node);
-    std::transform(kept.begin(), kept.end(), ports[EdgeFactor::kCells].costs, costs.begin(),
-                   std::plus<>());
+    costs.resize(kept.size());
+    std::transform(kept.begin(), kept.end(), ports[kCells].costs, costs.begin(), std::plus<>());
   }
   for (Index r = 0; r < rows.size; ++r) {
     double* row = costs.data() + (r * width);

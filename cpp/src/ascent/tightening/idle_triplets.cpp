@@ -15,7 +15,7 @@ namespace {
 class TrialEdge {
  public:
   TrialEdge(const Layer::Edge& edge, Graph& graph)
-      : kernels_(graph.edges.kernels), ports_(graph.engine.ports(edge.factor)) {
+      : kernels_(graph.store.kernels), ports_(graph.engine.ports(edge.factor)) {
     write_edge_costs(edge, graph, costs_);
     for (const Index end : {0, 1}) {
       sent_[end].assign(padded(ports_[end].size), kInfinity);

@@ -24,20 +24,20 @@ constexpr unsigned kFirstTest = 4;
 
 }  // namespace
 
-Tightening::Tightening(Relaxation& relaxation)
-    : relaxation_(&relaxation), cursors_(relaxation.layers().size(), 0) {}
+Tightening::Tightening(Decomposition& decomposition)
+    : decomposition_(&decomposition), cursors_(decomposition.layers().size(), 0) {}
 
 bool Tightening::tighten(double negligible, bool stuck) {
   if (round_++ == 0) {
-    const double bytes = relaxation_->graph().bytes;
+    const double bytes = decomposition_->graph().bytes;
     most_bytes_ = std::min(bytes + std::max(bytes, kTripletBytes), memory_limit() / 4);
   }
   // SRMP drains the edges towards one end of the order, and hides what frustrates them.
   for (int k = 0; k < kEvenIterations; ++k) {
-    if (relaxation_->iterate(Weights::kEven) == kInfinity) return false;
+    if (decomposition_->iterate(Weights::kEven) == kInfinity) return false;
   }
   const std::size_t count =
-      std::max(kTripletsInRound, relaxation_->problem().n_nodes() / kNodesForTriplet);
+      std::max(kTripletsInRound, decomposition_->problem().n_nodes() / kNodesForTriplet);
   std::vector<Candidate> candidates = search(negligible, count);
   if (candidates.empty() && stuck) {
     candidates = search(-kInfinity, 0);
@@ -54,10 +54,10 @@ bool Tightening::tighten(double negligible, bool stuck) {
 
 // The frustrated cycles, in order of their gain for each triplet that they need.
 std::vector<Tightening::Candidate> Tightening::search(double least_gain, std::size_t count) {
-  Graph& graph = relaxation_->graph();
+  Graph& graph = decomposition_->graph();
   std::vector<Candidate> candidates;
   for (std::size_t k = 0; k < cursors_.size() && graph.bytes < most_bytes_; ++k) {
-    Layer& layer = relaxation_->layers()[k];
+    Layer& layer = decomposition_->layers()[k];
     if (layer.edges().empty()) continue;
     const auto list = [&](std::vector<Cycle> cycles) {
       for (Cycle& cycle : cycles) candidates.push_back({&layer, std::move(cycle)});
@@ -78,7 +78,8 @@ void Tightening::drop_idle_triplets(double negligible) {
   const auto helps = [&](const Added& triplet) {
     const unsigned age = round_ - triplet.round;
     const bool due = age >= kFirstTest && (age & (age - 1)) == 0;
-    return !due || !empty_if_idle(*triplet.layer, triplet.nodes, negligible, relaxation_->graph());
+    return !due ||
+           !empty_if_idle(*triplet.layer, triplet.nodes, negligible, decomposition_->graph());
   };
   const auto idle = std::stable_partition(added_.begin(), added_.end(), helps);
   std::for_each(idle, added_.end(), [](Added& old) { old.layer->remove_triplet(old.nodes); });
@@ -94,8 +95,8 @@ void Tightening::triangulate(const Candidate& candidate) {
     std::sort(nodes.begin(), nodes.end());
     if (nodes[0] == nodes[1] || nodes[1] == nodes[2] || layer.triplets().count(nodes) > 0) continue;
     // Its edges may need cell nodes, which take four times as much.
-    const double bytes = 5 * TripletFactor::bytes(layer.sizes(nodes), 0);
-    if (relaxation_->graph().bytes + bytes > most_bytes_) return;
+    const double bytes = 5 * triplet_bytes(layer.sizes(nodes), 0);
+    if (decomposition_->graph().bytes + bytes > most_bytes_) return;
     layer.add_triplet(nodes);
     added_.push_back({&layer, nodes, round_});
   }

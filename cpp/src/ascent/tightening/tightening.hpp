@@ -5,15 +5,15 @@
 #include <cstddef>
 #include <vector>
 
-#include "ascent/relaxations/relaxation.hpp"
+#include "ascent/relaxations/decomposition.hpp"
 #include "ascent/tightening/cycles.hpp"
 
 namespace dualmatch {
 
 class Tightening {
  public:
-  // The relaxation must outlive this.
-  explicit Tightening(Relaxation& relaxation);
+  // The decomposition must outlive this.
+  explicit Tightening(Decomposition& decomposition);
 
   // Evens out the costs, drops the triplets that no longer help, and adds the most promising new
   // ones. A change of the bound up to `negligible` counts as none. Where the bound is `stuck` and
@@ -37,7 +37,7 @@ class Tightening {
   void drop_idle_triplets(double negligible);
   void triangulate(const Candidate& candidate);
 
-  Relaxation* relaxation_;
+  Decomposition* decomposition_;
   std::vector<Index> cursors_;  // by layer, for find_triangles
   std::vector<Added> added_;
   unsigned round_ = 0;

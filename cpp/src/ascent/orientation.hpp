@@ -11,10 +11,10 @@
 
 namespace dualmatch {
 
-class Side {
+class Orientation {
  public:
   // The problem must outlive this.
-  Side(const Problem& problem, bool inverse, Pacer& pacer)
+  Orientation(const Problem& problem, bool inverse, Pacer& pacer)
       : problem_(&problem), inverse_(inverse), start_(1, 0) {
     grow(states_, problem.n_assignments(), pacer);
     assignments_.reserve(problem.n_assignments());

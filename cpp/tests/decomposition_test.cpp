@@ -1,5 +1,5 @@
 // What message passing keeps, on every relaxation, with and without triplets.
-#include "ascent/relaxations/relaxation.hpp"
+#include "ascent/relaxations/decomposition.hpp"
 
 #include <doctest/doctest.h>
 
@@ -18,7 +18,7 @@
 namespace dualmatch {
 namespace {
 
-constexpr std::array<std::pair<Form, Uniqueness>, 8> kRelaxations = {{
+constexpr std::array<Scheme, 8> kRelaxations = {{
     {Form::kOriginal, Uniqueness::kEdges},
     {Form::kInverse, Uniqueness::kEdges},
     {Form::kOriginal, Uniqueness::kLabels},
@@ -42,14 +42,14 @@ ProblemData reduced_problem(Random& random, const testing::Shape& shape) {
     const Problem problem(linear);
     bool isolated = problem.n_assignments() == 0;
     for (const bool inverse : {false, true}) {
-      const Side side(problem, inverse, pacer);
+      const Orientation side(problem, inverse, pacer);
       for (Index node = 0; node < side.n_nodes(); ++node) isolated |= side.n_states(node) == 1;
     }
     if (!isolated && testing::brute_force(linear) < kInfinity) return data;
   }
 }
 
-std::vector<Index> states_in(const Side& side, const Matching& matching) {
+std::vector<Index> states_in(const Orientation& side, const Matching& matching) {
   std::vector<Index> states(side.n_nodes());
   for (Index node = 0; node < side.n_nodes(); ++node) states[node] = side.n_states(node) - 1;
   for (Index node = 0; node < side.problem().n_nodes(); ++node) {
@@ -63,11 +63,11 @@ std::vector<Index> states_in(const Side& side, const Matching& matching) {
 // The flow factor claims to hold one price for each label, and the cost of leaving it unused. So
 // the price is read from the label's first assignment that is not forbidden, whichever one takes
 // it.
-double flow_cost(Relaxation& relaxation, const Matching& matching) {
-  const Side& side = relaxation.layers().front().side();
-  const Ports ports = relaxation.engine().ports(relaxation.flow());
-  const bool coupled = relaxation.layers().size() > 1;
-  const Side labels(side.problem(), !side.inverse(), relaxation.graph().pacer);
+double flow_cost(Decomposition& decomposition, const Matching& matching) {
+  const Orientation& side = decomposition.layers().front().side();
+  const Ports ports = decomposition.engine().ports(decomposition.flow());
+  const bool coupled = decomposition.layers().size() > 1;
+  const Orientation labels(side.problem(), !side.inverse(), decomposition.graph().pacer);
   const std::vector<Index> states = states_in(labels, matching);
   double total = 0.0;
   for (Index label = 0; label < labels.n_nodes(); ++label) {
@@ -89,24 +89,24 @@ double flow_cost(Relaxation& relaxation, const Matching& matching) {
 }
 
 // The sum of the reparametrised costs of all factors, without the triplets' own
-// terms. That leaves out the label coupling, which claims to hold nothing.
-double reparametrised_cost(Relaxation& relaxation, const Matching& matching) {
-  double total = relaxation.flow() >= 0 ? flow_cost(relaxation, matching) : 0.0;
+// terms. That leaves out the label factor, which claims to hold nothing.
+double reparametrised_cost(Decomposition& decomposition, const Matching& matching) {
+  double total = decomposition.flow() >= 0 ? flow_cost(decomposition, matching) : 0.0;
   std::vector<double> table;
-  for (const Layer& layer : relaxation.layers()) {
+  for (const Layer& layer : decomposition.layers()) {
     const std::vector<Index> states = states_in(layer.side(), matching);
     const auto cell = [&](Index u, Index v) {
       return (states[u] * padded(layer.side().n_states(v))) + states[v];
     };
     for (Index node = 0; node < layer.side().n_nodes(); ++node) {
-      total += relaxation.engine().costs(layer.engine_node(node))[states[node]];
+      total += decomposition.engine().costs(layer.engine_node(node))[states[node]];
     }
     for (const Layer::Edge& edge : layer.edges()) {
-      write_edge_costs(edge, relaxation.graph(), table);
+      write_edge_costs(edge, decomposition.graph(), table);
       total += table[cell(edge.u, edge.v)];
     }
     for (const auto& [n, factor] : layer.triplets()) {
-      const Ports ports = relaxation.engine().ports(factor);
+      const Ports ports = decomposition.engine().ports(factor);
       total += ports[0].costs[cell(n[0], n[1])] + ports[1].costs[cell(n[0], n[2])] +
                ports[2].costs[cell(n[1], n[2])];
     }
@@ -123,12 +123,13 @@ TEST_CASE("the bound never falls and never passes the optimum") {
     const ProblemData data = reduced_problem(random, {4, true, trial % 3 == 0});
     const Problem problem(data);
     const double optimum = testing::brute_force(data);
-    const auto [form, uniqueness] = kRelaxations[trial % kRelaxations.size()];
-    Relaxation relaxation(problem, form, uniqueness, deadline);
-    Tightening tightening(relaxation);
+    MatchingEngine<> engine;
+    Decomposition decomposition(engine, problem, survey_costs(problem, deadline),
+                                kRelaxations[trial % kRelaxations.size()], deadline);
+    Tightening tightening(decomposition);
     double last = -kInfinity;
     for (int iteration = 0; iteration < 10 && last < kInfinity; ++iteration) {
-      const double bound = relaxation.iterate();
+      const double bound = decomposition.iterate();
       REQUIRE(bound <= optimum + 1e-13);
       REQUIRE(bound >= last - 1e-6);
       last = bound;
@@ -146,25 +147,26 @@ TEST_CASE("message passing leaves every matching's cost unchanged") {
     CAPTURE(trial);
     ProblemData data = reduced_problem(random, {4, true, trial % 3 == 0});
     const Problem problem(data);
-    const auto [form, uniqueness] = kRelaxations[trial % kRelaxations.size()];
-    Relaxation relaxation(problem, form, uniqueness, deadline);
+    MatchingEngine<> engine;
+    Decomposition decomposition(engine, problem, survey_costs(problem, deadline),
+                                kRelaxations[trial % kRelaxations.size()], deadline);
     std::vector<std::pair<Matching, double>> before;
     testing::for_each_matching(data, [&](const Matching& matching) {
       if (testing::plain_cost(data, matching) == kInfinity || random.below(4) != 0) return;
-      before.emplace_back(matching, reparametrised_cost(relaxation, matching));
+      before.emplace_back(matching, reparametrised_cost(decomposition, matching));
     });
     if (before.empty()) continue;
-    Tightening tightening(relaxation);
+    Tightening tightening(decomposition);
     for (int iteration = 0; iteration < 6; ++iteration) {
       if (trial % 5 < 2 && iteration > 0) tightening.tighten(1e-9, true);
-      relaxation.iterate();
+      decomposition.iterate();
     }
     // What no factor holds is the same for all matchings.
     data.triples.clear();
     const double constant = testing::plain_cost(data, before[0].first) - before[0].second;
     for (const auto& [matching, cost] : before) {
       REQUIRE(std::abs(cost + constant - testing::plain_cost(data, matching)) < 1e-9);
-      REQUIRE(std::abs(reparametrised_cost(relaxation, matching) - cost) < 1e-9);
+      REQUIRE(std::abs(reparametrised_cost(decomposition, matching) - cost) < 1e-9);
     }
   }
 }
@@ -214,25 +216,29 @@ TEST_CASE("a triplet is idle unless its triangle is frustrated") {
   Deadline deadline;
   for (const bool frustrated : {false, true}) {
     const Problem problem(triangle(frustrated));
-    Relaxation relaxation(problem, Form::kOriginal, Uniqueness::kEdges, deadline);
-    Layer& layer = relaxation.layers().front();
+    MatchingEngine<> engine;
+    Decomposition decomposition(engine, problem, survey_costs(problem, deadline), scheme_of("gm-o"),
+                                deadline);
+    Layer& layer = decomposition.layers().front();
     layer.add_triplet({0, 1, 2});
-    for (int iteration = 0; iteration < 20; ++iteration) relaxation.iterate();
-    CHECK(relaxation.iterate() == doctest::Approx(frustrated ? 1.0 : 0.0));
-    CHECK(empty_if_idle(layer, {0, 1, 2}, 1e-9, relaxation.graph()) == !frustrated);
+    for (int iteration = 0; iteration < 20; ++iteration) decomposition.iterate();
+    CHECK(decomposition.iterate() == doctest::Approx(frustrated ? 1.0 : 0.0));
+    CHECK(empty_if_idle(layer, {0, 1, 2}, 1e-9, decomposition.graph()) == !frustrated);
   }
 }
 
 TEST_CASE("tightening drops a triplet that does not help") {
   Deadline deadline;
   const Problem problem(triangle(false));
-  Relaxation relaxation(problem, Form::kOriginal, Uniqueness::kEdges, deadline);
-  Tightening tightening(relaxation);
+  MatchingEngine<> engine;
+  Decomposition decomposition(engine, problem, survey_costs(problem, deadline), scheme_of("gm-o"),
+                              deadline);
+  Tightening tightening(decomposition);
   CHECK_FALSE(tightening.tighten(1e-9, false));
   CHECK(tightening.tighten(1e-9, true));
-  CHECK(relaxation.layers().front().triplets().size() == 1);
+  CHECK(decomposition.layers().front().triplets().size() == 1);
   for (int round = 0; round < 4; ++round) tightening.tighten(1e-9, false);
-  CHECK(relaxation.layers().front().triplets().empty());
+  CHECK(decomposition.layers().front().triplets().empty());
 }
 
 }  // namespace
