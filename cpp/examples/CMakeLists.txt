@@ -10,7 +10,7 @@ else()
 endif()
 
 enable_testing()
-foreach(program IN ITEMS callback own_factor)
+foreach(program IN ITEMS at_most callback own_factor)
   add_executable(${program} ${program}.cpp)
   target_link_libraries(${program} PRIVATE dualmatch::dualmatch)
   add_test(NAME ${program} COMMAND ${program})
