@@ -60,6 +60,11 @@ def instance_sets(folder: Path | None = None, per_set: int | None = None) -> dic
     return sets
 
 
+def sets_with_worms(per_set: int | None = None) -> dict[str, list[Path]]:
+    """The sets of the folder dd, and the worms."""
+    return instance_sets(per_set=per_set) | instance_sets(data_folder("worms"), per_set)
+
+
 def read_csv(path: Path) -> list[dict[str, str]]:
     """The rows of a file whose first line names its columns."""
     with path.open(newline="", encoding="utf-8") as file:

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
-from common import hardware, instance_name, instance_sets, print_table
+from common import hardware, instance_name, print_table, sets_with_worms
 
 import dualmatch as dm
 
@@ -62,7 +62,7 @@ def main() -> None:
     print(hardware(), end="\n\n")
     print_table(
         ["set", "files", "amp-o (µs)", "pylibmgm (µs)", "ratio"],
-        rows(instance_sets(per_set=arguments.per_set), arguments.each),
+        rows(sets_with_worms(arguments.per_set), arguments.each),
     )
 
 

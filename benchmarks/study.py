@@ -12,7 +12,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from common import hardware, instance_sets, print_table
+from common import hardware, instance_sets, print_table, sets_with_worms
 from numpy.typing import NDArray
 
 import dualmatch as dm
@@ -34,7 +34,7 @@ def parse_arguments() -> argparse.Namespace:
 
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("folder", nargs="?", type=Path, help="of dd files (default: $DUALMATCH_DATA/dd)")
+    add("folder", nargs="?", type=Path, help="of dd files (default: dd and worms in the data)")
     add("--per-set", type=int, metavar="N", help="run N instances of each set (default: all)")
     add("--time-limit", type=float, default=10.0, metavar="S", help="of a run (default: 10)")
     add(
@@ -138,7 +138,8 @@ def blame(method: str, by_method: dict[str, list[dm.Result]]) -> str:
 
 def main() -> None:
     arguments = parse_arguments()
-    sets = instance_sets(arguments.folder, arguments.per_set)
+    folder, per_set = arguments.folder, arguments.per_set
+    sets = instance_sets(folder, per_set) if folder else sets_with_worms(per_set)
     limits = dict.fromkeys(sets, arguments.time_limit) | dict(arguments.set_limit)
     if unknown := limits.keys() - sets.keys():
         sys.exit(f"--set-limit names {', '.join(unknown)}; the sets are {', '.join(sets)}")
