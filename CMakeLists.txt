@@ -20,6 +20,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 include(GNUInstallDirs)
 include(cmake/compiler.cmake)
+include(third_party/eigen.cmake)
 include(third_party/lemon.cmake)
 find_package(Threads REQUIRED)
 

@@ -14,7 +14,7 @@ dependencies:
   - scikit-build-core>=0.11
   - pybind11>=3.0
   - lemon=1.3.1
-  - eigen
+  - eigen>=3.4
   # Optional
   - scipy
   - networkx

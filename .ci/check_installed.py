@@ -6,7 +6,7 @@ import dualmatch
 
 package = metadata.distribution("dualmatch")
 files = {file.name for file in package.files}
-missing = {"py.typed", "_core.pyi", "LICENSE", "LEMON.txt", "pybind11.txt"} - files
+missing = {"py.typed", "_core.pyi", "LICENSE", "Eigen.txt", "LEMON.txt", "pybind11.txt"} - files
 assert not missing, f"the package lacks {missing}"
 
 libraries = [name for name in files if ".so" in name or name.endswith(".a")]

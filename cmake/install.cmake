@@ -9,5 +9,5 @@ install(EXPORT dualmatch-targets NAMESPACE dualmatch:: DESTINATION "${package_di
 write_basic_package_version_file(dualmatch-config-version.cmake COMPATIBILITY SameMinorVersion)
 install(FILES cmake/dualmatch-config.cmake "${PROJECT_BINARY_DIR}/dualmatch-config-version.cmake"
         DESTINATION "${package_dir}")
-install(FILES LICENSE third_party/licenses/LEMON.txt
+install(FILES LICENSE third_party/licenses/Eigen.txt third_party/licenses/LEMON.txt
         DESTINATION "${CMAKE_INSTALL_DATADIR}/licenses/dualmatch")
