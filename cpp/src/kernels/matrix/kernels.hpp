@@ -10,6 +10,19 @@ inline constexpr std::size_t kBlock = 16;
 inline constexpr std::size_t kFloatPanel = 4 * kBlock;
 inline constexpr std::size_t kDoublePanel = kBlock;
 
+// out = left right, for `n_rows` rows of the first two and `length` rows of the last.
+template <class T>
+struct Multiplication {
+  const T* left;
+  const T* right;
+  T* out;
+  std::size_t left_stride;
+  std::size_t stride;  // of the other two
+  std::size_t n_rows;
+  std::size_t length;
+  std::size_t width;
+};
+
 // A swap changes the gradient by the outer product of u and v, once for each of the products.
 struct Change {
   const float* u[2];
@@ -60,6 +73,9 @@ struct Kernels {
   // outputs.
   void (*combine_block)(const float* panel, const float* weights, std::size_t stride,
                         std::size_t count, float* out);
+
+  void (*multiply_floats)(const Multiplication<float>& task);
+  void (*multiply_doubles)(const Multiplication<double>& task);
 
   // Replaces x by exp(x - max x), or by a tiny positive number where that is smaller.
   void (*exponentiate)(float* x, std::size_t width);

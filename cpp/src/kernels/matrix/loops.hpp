@@ -101,6 +101,31 @@ inline void combine_block(const float* panel, const float* weights, std::size_t 
   }
 }
 
+// A tile of eight vectors stays in registers. Past the last row, it works out that row again.
+template <class T, class Vector>
+void multiply(const Multiplication<T>& given) {
+  constexpr std::size_t kLanes = sizeof(Vector) / sizeof(T);
+  constexpr std::size_t kVectors = kBlock / kLanes;
+  constexpr std::size_t kRows = kVectors < 8 ? 8 / kVectors : 1;
+  const Multiplication<T> task = given;
+  for (std::size_t first = 0; first < task.width; first += kBlock) {
+    for (std::size_t top = 0; top < task.n_rows; top += kRows) {
+      std::size_t rows[kRows];
+      for (std::size_t r = 0; r < kRows; ++r) rows[r] = lesser(top + r, task.n_rows - 1);
+      Vector sums[kRows * kVectors] = {};
+      for (std::size_t k = 0; k < task.length; ++k) {
+        for (std::size_t s = 0; s < kRows * kVectors; ++s) {
+          sums[s] += task.left[rows[s / kVectors] * task.left_stride + k] *
+                     load<Vector>(task.right + k * task.stride + first + s % kVectors * kLanes);
+        }
+      }
+      for (std::size_t s = 0; s < kRows * kVectors; ++s) {
+        store(sums[s], task.out + rows[s / kVectors] * task.stride + first + s % kVectors * kLanes);
+      }
+    }
+  }
+}
+
 // A heuristic needs few digits: exp(x) is taken as the 64th power of a short series for x / 64.
 inline void exponentiate(float* x, std::size_t width) {
   auto lowest = splat<Floats>(HUGE_VALF);
@@ -219,6 +244,8 @@ inline Kernels these_kernels() {
   return {combine<float, Floats, kFloatPanel>,
           combine<double, Doubles, kDoublePanel>,
           combine_block,
+          multiply<float, Floats>,
+          multiply<double, Doubles>,
           exponentiate,
           balance_row,
           update_gradient,

@@ -30,7 +30,38 @@ void combine_sparse_block(const Kernels& kernels, const SparseRows<float>& m, In
   }
 }
 
+template <class T>
+void multiply_in_bands(void (*kernel)(const Multiplication<T>&), const Table<T>& left,
+                       const Table<T>& right, Table<T>& out, Team& team) {
+  constexpr Index kBand = 32;
+  out.reshape(left.n_rows(), right.n_columns());
+  const auto multiply_rows = [&](Index top, Index count) {
+    kernel({left[top], right[0], out[top], left.stride(), out.stride(),
+            static_cast<std::size_t>(count), static_cast<std::size_t>(right.n_rows()),
+            out.width()});
+  };
+  if (out.n_rows() <= 2 * kBand) {
+    multiply_rows(0, out.n_rows());
+    return;
+  }
+  team.for_each((out.n_rows() + kBand - 1) / kBand, [&](std::size_t band) {
+    team.deadline().check();
+    const Index top = kBand * static_cast<Index>(band);
+    multiply_rows(top, std::min(kBand, out.n_rows() - top));
+  });
+}
+
 }  // namespace
+
+void multiply(const Kernels& kernels, const Table<float>& left, const Table<float>& right,
+              Table<float>& out, Team& team) {
+  multiply_in_bands(kernels.multiply_floats, left, right, out, team);
+}
+
+void multiply(const Kernels& kernels, const Table<double>& left, const Table<double>& right,
+              Table<double>& out, Team& team) {
+  multiply_in_bands(kernels.multiply_doubles, left, right, out, team);
+}
 
 // Each task copies a panel of x's columns, which then stays in the cache while all of m goes by.
 void multiply_transposed(const Kernels& kernels, const SparseRows<float>& m, const Table<float>& x,

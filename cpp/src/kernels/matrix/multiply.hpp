@@ -1,4 +1,4 @@
-// The product of a sparse matrix and a table, in (entries) times (columns) operations.
+// Products of a matrix and a table, in (entries of the matrix) times (columns) operations.
 #pragma once
 
 #include "kernels/matrix/kernels.hpp"
@@ -17,5 +17,12 @@ struct Blend {
 // out.n_columns() rows and columns of m must hold all its entries. May throw Expired.
 void multiply_transposed(const Kernels& kernels, const SparseRows<float>& m, const Table<float>& x,
                          Blend blend, Table<float>& out, Team& team);
+
+// Makes `out` the product of the other two. Its padding is zero where that of `right` is. May throw
+// Expired.
+void multiply(const Kernels& kernels, const Table<float>& left, const Table<float>& right,
+              Table<float>& out, Team& team);
+void multiply(const Kernels& kernels, const Table<double>& left, const Table<double>& right,
+              Table<double>& out, Team& team);
 
 }  // namespace dualmatch::matrix

@@ -1,6 +1,7 @@
 // A dense table whose rows the vectorised loops can run over in whole blocks.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <new>
@@ -32,6 +33,12 @@ class Table {
     entries_.reset();
     entries_.reset(static_cast<T*>(::operator new(size * sizeof(T), kAlignment)));
     capacity_ = size;
+  }
+
+  // The same, with every entry and the padding 0.
+  void assign_zeros(Index n_rows, Index n_columns) {
+    reshape(n_rows, n_columns);
+    std::fill_n(entries_.get(), stride_ * n_rows, T{0});
   }
 
   Index n_rows() const { return n_rows_; }
