@@ -98,6 +98,19 @@ def test_a_large_constant_in_whole_costs_does_not_blur_the_proof():
         assert (result.status, result.cost) == ("optimal", optimum({"A": A, "B": B}))
 
 
+@pytest.mark.parametrize(("size", "density"), [(12, 1), (60, 1), (200, 0.05)])
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_an_isomorphism_with_real_weights_is_proven_exactly(size, density, symmetric):
+    rng = np.random.default_rng(size)
+    A = rng.normal(size=(size, size)) * (rng.random((size, size)) < density)
+    A = A + A.T if symmetric else A
+    order = rng.permutation(size)
+    problem = from_matrices(A, A[np.ix_(order, order)], maximize=True)
+    result = dm.solve(problem, gap=0, time_limit=np.inf)
+    assert (result.status, result.gap) == ("optimal", 0)
+    assert result.bound <= result.cost == pytest.approx(-np.sum(A * A), rel=1e-14)
+
+
 def test_interchangeable_nodes_and_labels_lose_no_optimum():
     for seed in range(300):
         case, rng = random_case(seed, largest=5), np.random.default_rng(seed)
@@ -215,3 +228,12 @@ def test_qaplib_optima_are_reached(qaplib, name):
     path, best = qaplib[name]
     result = dm.solve(dm.read(path), time_limit=60, callback=lambda now: now.cost <= best)
     assert result.cost == best
+
+
+# Gilmore and Lawler's bound leaves far wider gaps.
+@pytest.mark.parametrize(("name", "gap"), [("sko42", 0.13), ("wil50", 0.07)])
+def test_full_matrices_get_the_convex_bound(qaplib, name, gap):
+    path, best = qaplib[name]
+    result = dm.solve(dm.read(path), gap=gap, max_iterations=200, time_limit=None)
+    assert result.status == "optimal"
+    assert result.bound <= best

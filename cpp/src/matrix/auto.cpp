@@ -1,11 +1,15 @@
 #include "matrix/auto.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "linear/dense_assignment.hpp"
+#include "matrix/bounds/convex_root.hpp"
+#include "matrix/bounds/rearrangement.hpp"
 #include "matrix/expanded.hpp"
 #include "matrix/form.hpp"
 #include "matrix/primal/annealing.hpp"
@@ -26,6 +30,8 @@ namespace {
 constexpr double kLongestFirstSlice = 1e6;
 constexpr double kLongestSlice = 5e6;
 constexpr double kFirstAnnealing = 1e7;
+constexpr double kMostTreeWork = 8e7;  // in an iteration
+constexpr int kMostTermSteps = 4;
 
 // The sizes at which each part is used. Every thread has tables of its own.
 constexpr double kBytesPerCell = 28;
@@ -33,15 +39,22 @@ constexpr double kMostCellsOfSparseInput = 4e7;
 constexpr double kMostCellsToBranch = 1e6;
 constexpr double kFewestCellsToAnneal = 1e5;
 constexpr Index kMostColumnsToEmbed = 16384;
+constexpr Index kMostConvexColumns = 1024;
 constexpr int kMostThreadsUsed = 64;
+
+// The tree takes the convex bound where a branch then is not too slow, and where its gap at the
+// root is not far above that of Gilmore and Lawler's.
+constexpr double kMostWorkOfBranch = 2e7;
+constexpr double kMostConvexLag = 1.3;
+constexpr int kStepsInTree = 8;
 
 // When the written-out terms join in, and when they are given up.
 constexpr double kMostExpandedTerms = 3e6;
 constexpr int kIterationsBeforeExpansion = 32;
-constexpr int kMostIterationsBehind = 12;
+constexpr int kMostStepsBehind = 12;
 
 // Tables with an entry for each cell are out of proportion to a large sparse problem.
-bool affords_tables(const MatrixForm& form) {
+bool affords_tables(const FactoredForm& form) {
   const double bytes = kBytesPerCell * form.n_cells();
   const bool is_dense = form.layout().problem().has_linear() || form.products().empty() ||
                         8 * form.n_entries() > form.n_cells();
@@ -55,7 +68,7 @@ bool has_short_lists(const MatrixProblem& problem) {
 
 // The pair-coupled relaxation of the written-out terms gives a far better bound than Gilmore and
 // Lawler's where they are sparse or have linear costs to lean on, but not on full matrices alone.
-bool suits_expansion(const MatrixForm& form) {
+bool suits_expansion(const FactoredForm& form) {
   const MatrixProblem& problem = form.layout().problem();
   const double n_pairs = count_expanded_pairs(problem);
   if (n_pairs + summary_of(problem).n_assignments > kMostExpandedTerms) return false;
@@ -63,12 +76,17 @@ bool suits_expansion(const MatrixForm& form) {
          n_pairs <= form.n_cells() * form.n_cells() / 8;
 }
 
-double expanded_iteration_work(const MatrixProblem& problem) {
+double expanded_step_work(const MatrixProblem& problem) {
   return 1e7 + 150 * count_expanded_pairs(problem);
 }
 
+double gilmore_lawler_work(const FactoredForm& form) {
+  return form.n_entries() * (60 + 0.15 * form.n_columns()) +
+         form.n_cells() * (10 + 0.1 * form.n_rows());
+}
+
 // The best permutation for the linear costs alone.
-void solve_linear_part(const MatrixForm& form, Run& run) {
+void solve_linear_part(const FactoredForm& form, Run& run) {
   require_memory(sizeof(double) * form.n_cells(), "the table of linear costs",
                  "list the allowed assignments in a Problem instead");
   Pacer pacer(run.deadline());
@@ -88,87 +106,167 @@ void solve_linear_part(const MatrixForm& form, Run& run) {
 
 class Auto {
  public:
-  Auto(const MatrixForm& form, Run& run)
+  Auto(const FactoredForm& form, Run& run)
       : form_(&form),
         run_(&run),
         team_(std::min(run.options().threads, kMostThreadsUsed), run.deadline()),
+        alone_(1, run.deadline()),
         random_(run.options().seed),
         has_tables_(affords_tables(form)),
+        may_expand_(has_tables_ && suits_expansion(form)),
         slice_(std::min(10 * form.n_cells() * form.n_rows(), kLongestFirstSlice)) {}
 
   void solve() {
-    bool may_expand = suits_expansion(*form_);
     do {
-      if (may_expand && is_time_to_expand()) {
-        may_expand = false;
-        work_beside_expansion();
-        if (run_->finished()) return;
-      }
       iterate();
     } while (run_->next_iteration() && (tree_ || !form_->products().empty()));
   }
 
  private:
-  void iterate() {
-    slice_ = std::min(1.03 * slice_ + 100, kLongestSlice);
-    search_for(slice_);
-    if (!has_tables_ || run_->finished()) return;
-    const bool is_root_due = form_->products().empty() || search_work() >= root_work();
-    if (is_root_due && !has_root_) solve_root();
-    if (tree_) branch();
+  // A part earns a share of the search's work as credit, and spends it when it can. The share is
+  // the search's ripeness, kept between two limits.
+  struct Share {
+    void (Auto::*spend)(double& credit);
+    double least;
+    double most;
+    double factor_while_terms_lead;
+    bool needs_tables;
+  };
+
+  static constexpr std::size_t kParts = 6;
+
+  static constexpr std::array<Share, kParts> schedule() {
+    return {{
+        {&Auto::rearrange, 0.125, 0.125, 1, false},
+        {&Auto::embed, 0.5, 0.5, 1, true},
+        {&Auto::solve_gilmore_lawler, 1, 1, 1, true},
+        {&Auto::solve_convex, 0.25, 0.25, 0.25, true},
+        {&Auto::branch, 0.125, 16, 0.25, true},
+        {&Auto::search_terms, 1, 4, 4, true},
+    }};
   }
 
-  void search_for(double work) {
-    const double goal = search_work() + work;
-    while (!form_->products().empty() && search_work() < goal && !run_->finished()) {
-      search();
-      if (!run_->finished()) embed();
+  void iterate() {
+    slice_ = std::min(1.03 * slice_ + 100, kLongestSlice);
+    // While the terms lead, each iteration is long enough to pay for one of their steps.
+    const double done = search_for(terms_lead() ? expanded_step_work(problem()) / 4 : slice_);
+    for (std::size_t k = 0; k < kParts && !run_->finished(); ++k) {
+      const Share share = schedule()[k];
+      if (share.needs_tables && !has_tables_) continue;
+      credits_[k] += done * std::clamp(ripeness(), share.least, share.most) *
+                     (terms_lead() ? share.factor_while_terms_lead : 1.0);
+      (this->*share.spend)(credits_[k]);
     }
   }
 
-  // Gets half as much work as the search, for as long as it has something to try.
-  void embed() {
-    if (!has_tables_ || form_->n_columns() > kMostColumnsToEmbed) return;
+  // Near 1, the search has mostly won.
+  double ripeness() const {
+    return team_.size() * search_work() / (2 * std::pow(form_->n_rows(), 6));
+  }
+
+  // Returns the work done. A linear problem needs no search, and gives the parts all they want.
+  double search_for(double work) {
+    if (form_->products().empty()) return kInfinity;
+    const double before = search_work();
+    while (search_work() < before + work && !run_->finished()) search();
+    return search_work() - before;
+  }
+
+  // Where only rounding is left of the gap, it does not wait.
+  void rearrange(double& credit) {
+    if (has_rearranged_ || form_->products().empty()) return;
+    if (credit < rearrangement_work(problem()) && !run_->is_blurred()) return;
+    raise_bound(rearrangement_bound(problem(), run_->deadline()));
+    has_rearranged_ = true;
+  }
+
+  void embed(double& credit) {
+    if (form_->products().empty() || form_->n_columns() > kMostColumnsToEmbed) return;
     if (!embedding_) embedding_.emplace(*form_, random_.next(), run_->deadline());
-    const double work = search_work() / 2 + slice_ - embedding_->work();
-    if (const auto found = embedding_->advance(work, run_->deadline())) offer(*found);
+    const double before = embedding_->work();
+    if (const auto found = embedding_->advance(credit + slice_, run_->deadline())) offer(*found);
+    credit -= embedding_->work() - before;
+  }
+
+  void solve_gilmore_lawler(double& credit) {
+    if (has_root_ || credit < gilmore_lawler_work(*form_)) return;
+    tree_.emplace(*form_, twins(), team_);
+    if (const auto relaxed = tree_->solve_root()) offer(*relaxed);
+    raise_bound(tree_->bound());
+    has_root_ = true;
+    root_bound_ = tree_->bound();
+    if (form_->n_cells() > kMostCellsToBranch) tree_.reset();
+  }
+
+  void solve_convex(double& credit) {
+    if (!has_root_ || form_->products().empty() || form_->n_columns() > kMostConvexColumns) return;
+    if (!convex_) convex_.emplace(*form_, twins(), team_);
+    while (!convex_->is_done() && credit >= convex_->price() && !run_->finished()) {
+      credit -= convex_->advance(run_->bound(), run_->cost());
+      raise_bound(convex_->bound());
+      if (convex_->is_done() && suits_convex_tree()) {
+        const auto make = [this] {
+          return std::make_unique<ConvexBound>(*form_, convex_->diagonals(), kStepsInTree, alone_);
+        };
+        tree_->add_bound(make, convex_->bound());
+      }
+    }
+  }
+
+  bool suits_convex_tree() const {
+    return tree_ && ConvexBound::first_work(*form_, kStepsInTree) <= kMostWorkOfBranch &&
+           run_->cost() - convex_->bound() < kMostConvexLag * (run_->cost() - root_bound_);
+  }
+
+  void branch(double& credit) {
+    if (!tree_) return;
+    const double end = tree_->work() + kMostTreeWork;
+    while (credit > 0.0 && tree_->work() < end && !run_->finished()) {
+      const double before = tree_->work();
+      const double work = std::min(credit, kLongestSlice / 4);
+      for (const Permutation& found : tree_->advance(work, run_->target_bound())) offer(found);
+      raise_bound(tree_->bound());
+      credit -= tree_->work() - before;
+    }
+  }
+
+  // The search on terms stays for as long as it has the best bound, or may yet get it.
+  void search_terms(double& credit) {
+    if (!expanded_) credit = 0.0;
+    if (!may_expand_ || (!expanded_ && !is_time_to_expand())) return;
+    try {
+      if (!expanded_) expanded_.emplace(problem(), *run_);
+      for (int k = 0; k < kMostTermSteps && credit >= 0.0 && may_expand_ && !run_->finished();
+           ++k) {
+        expanded_->step(team_);
+        credit -= expanded_step_work(problem());
+        n_steps_behind_ = expanded_->bound() < bound_ ? n_steps_behind_ + 1 : 0;
+        may_expand_ = n_steps_behind_ < kMostStepsBehind && !expanded_->is_closed();
+      }
+    } catch (const LimitError&) {
+      may_expand_ = false;  // the factored form needs less memory
+    }
+    if (!may_expand_) expanded_.reset();
   }
 
   // Swaps can do little where most assignments are forbidden. Elsewhere they come first.
   bool is_time_to_expand() const {
     if (!memetic_) return false;
     if (has_short_lists(problem())) return true;
-    const double due = expanded_iteration_work(problem());
+    const double due = expanded_step_work(problem());
     return run_->iterations() >= kIterationsBeforeExpansion &&
            search_work() >= std::clamp(2 * memetic_->work_to_best(), due / 2, 4 * due);
   }
 
-  // The two take turns, for as long as the other method has the better bound or may yet get it.
-  void work_beside_expansion() {
-    const double turn = expanded_iteration_work(problem());
-    try {
-      ExpandedSearch expanded(problem(), *run_);
-      for (int n_behind = 0; n_behind < kMostIterationsBehind && !expanded.is_closed();) {
-        expanded.step(team_);
-        n_behind = tree_ && expanded.bound() < tree_->bound() ? n_behind + 1 : 0;
-        if (n_behind == 0) search_for(turn / 4);
-        const double goal = total_work() + turn;
-        while (n_behind > 0 && total_work() < goal && !run_->finished()) iterate();
-        if (!run_->next_iteration()) return;
-      }
-    } catch (const LimitError&) {  // NOLINT(bugprone-empty-catch): the factored form needs less
-    }
+  bool terms_lead() const { return expanded_ && n_steps_behind_ == 0; }
+
+  void raise_bound(double bound) {
+    bound_ = std::max(bound_, bound);
+    run_->raise_bound(std::min(bound, run_->cost()));
   }
 
   const MatrixProblem& problem() const { return form_->layout().problem(); }
-  double total_work() const { return search_work() + (tree_ ? tree_->work() : 0.0); }
   double search_work() const { return annealing_work_ + (memetic_ ? memetic_->work() : 0.0); }
-
-  // An estimate for the first Gilmore-Lawler bound.
-  double root_work() const {
-    return form_->n_entries() * (60 + 0.15 * form_->n_columns()) +
-           form_->n_cells() * (10 + 0.1 * form_->n_rows());
-  }
 
   const Twins& twins() {
     if (!twins_) twins_ = find_twins(*form_, run_->deadline());
@@ -209,49 +307,36 @@ class Auto {
     annealing_work_ += work;
   }
 
-  void solve_root() {
-    tree_.emplace(*form_, twins(), team_);
-    if (const auto relaxed = tree_->solve_root()) offer(*relaxed);
-    run_->raise_bound(std::min(tree_->bound(), run_->cost()));
-    has_root_ = true;
-    if (form_->n_cells() > kMostCellsToBranch) tree_.reset();
-  }
-
-  // The work that the tree should have had by now.
-  double tree_due() const {
-    if (form_->products().empty()) return kInfinity;
-    const double patience = 4 * std::pow(form_->n_rows(), 6);  // the search has mostly won by then
-    return search_work() * std::clamp(search_work() / patience, 0.125, 16.0);
-  }
-
-  void branch() {
-    const double end = tree_->work() + 16 * kLongestSlice;
-    while (tree_->work() < std::min(tree_due(), end) && !run_->finished()) {
-      const double work = std::min(tree_due() - tree_->work(), kLongestSlice / 4);
-      for (const Permutation& found : tree_->advance(work, run_->target_bound())) offer(found);
-      run_->raise_bound(std::min(tree_->bound(), run_->cost()));
-    }
-  }
-
-  const MatrixForm* form_;
+  const FactoredForm* form_;
   Run* run_;
   Team team_;
+  Team alone_;  // for what runs within one of the team's tasks
   Random random_;
   bool has_tables_;
-  bool has_root_ = false;
+  bool may_expand_;
   double slice_;
+  std::array<double, kParts> credits_{};
   std::optional<Twins> twins_;
-  std::optional<Embedding> embedding_;
+
   std::optional<Memetic> memetic_;
-  std::optional<Tree> tree_;
   double annealing_work_ = 0.0;
   int n_annealings_ = 0;
+  std::optional<Embedding> embedding_;
+
+  bool has_rearranged_ = false;
+  bool has_root_ = false;
+  double root_bound_ = -kInfinity;  // Gilmore and Lawler's
+  double bound_ = -kInfinity;       // the best but for that of the terms
+  std::optional<ConvexRoot> convex_;
+  std::optional<PermutationTree> tree_;
+  std::optional<ExpandedSearch> expanded_;
+  int n_steps_behind_ = 0;
 };
 
 }  // namespace
 
-void solve_auto(const MatrixLayout& layout, Run& run) {
-  const MatrixForm form(layout, run.deadline());
+void solve_auto(const Layout& layout, Run& run) {
+  const FactoredForm form(layout, run.deadline());
   if (form.offset().value() == kInfinity) run.raise_bound(kInfinity);
   if (run.cost() == kInfinity && !run.solved()) solve_linear_part(form, run);
   if (run.finished()) return;

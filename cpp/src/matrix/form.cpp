@@ -7,22 +7,22 @@
 
 #include "model/matrix_costs.hpp"
 
-namespace dualmatch {
+namespace dualmatch::matrix {
 namespace {
 
 using Rows = SparseRows<double>;
 
 // The open part of a side's matrix, with empty rows up to `size`.
-Rows open_block(const MatrixLayout::Side& side, Index size, Pacer& pacer) {
-  Rows block = submatrix(*side.matrix, side.open, side.open, pacer);
+Rows open_block(const Layout::Axis& axis, Index size, Pacer& pacer) {
+  Rows block = submatrix(*axis.matrix, axis.open, axis.open, pacer);
   block.start.resize(static_cast<std::size_t>(size) + 1, block.n_entries());
   return block;
 }
 
-std::vector<double> open_diagonal(const MatrixLayout::Side& side) {
+std::vector<double> open_diagonal(const Layout::Axis& axis) {
   std::vector<double> diagonal;
-  diagonal.reserve(side.open.size());
-  for (const Index k : side.open) diagonal.push_back(side.matrix->at(k, k));
+  diagonal.reserve(axis.open.size());
+  for (const Index k : axis.open) diagonal.push_back(axis.matrix->at(k, k));
   return diagonal;
 }
 
@@ -49,12 +49,12 @@ Rows sum_of(const Rows& x, const Rows& y, Pacer& pacer) {
 }
 
 // The most entries that multiply_out can give.
-std::size_t count_product_entries(const std::vector<MatrixProduct<double>>& products,
+std::size_t count_product_entries(const std::vector<Product<double>>& products,
                                   std::size_t n_columns, Pacer& pacer) {
   std::size_t total = 0;
   for (Index row = 0; row < products.front().a.n_rows(); ++row) {
     std::size_t count = 0;
-    for (const MatrixProduct<double>& product : products) {
+    for (const Product<double>& product : products) {
       product.a.for_each(row, [&](Index j, double) { count += product.b.length(j); });
       pacer.advance(1 + product.a.length(row));
     }
@@ -64,14 +64,13 @@ std::size_t count_product_entries(const std::vector<MatrixProduct<double>>& prod
 }
 
 // The sum of the matrix products a b.
-Rows multiply_out(const std::vector<MatrixProduct<double>>& products, Index n_columns,
-                  Pacer& pacer) {
+Rows multiply_out(const std::vector<Product<double>>& products, Index n_columns, Pacer& pacer) {
   Rows result;
   result.reserve(count_product_entries(products, n_columns, pacer));
   std::vector<double> sums(n_columns, 0.0);
   std::vector<Index> touched;
   for (Index row = 0; row < products.front().a.n_rows(); ++row) {
-    for (const MatrixProduct<double>& product : products) {
+    for (const Product<double>& product : products) {
       product.a.for_each(row, [&](Index j, double x) {
         product.b.for_each(j, [&](Index column, double y) {
           if (sums[column] == 0.0) touched.push_back(column);
@@ -93,7 +92,7 @@ Rows multiply_out(const std::vector<MatrixProduct<double>>& products, Index n_co
 
 }  // namespace
 
-MatrixForm::MatrixForm(const MatrixLayout& layout, Deadline& deadline)
+FactoredForm::FactoredForm(const Layout& layout, Deadline& deadline)
     : layout_(&layout),
       row_loops_(open_diagonal(layout.rows())),
       column_loops_(open_diagonal(layout.columns())),
@@ -105,6 +104,7 @@ MatrixForm::MatrixForm(const MatrixLayout& layout, Deadline& deadline)
     leftover_cost_ = layout.columns().unmatched_cost(0);
     for (Index k = n_rows(); k < layout.columns().n_open(); ++k) offset_.add(leftover_cost_);
   }
+  is_purely_quadratic_ = lacks_linear_costs();
   // No sum has more terms than two rows of the smaller matrix.
   const MatrixSummary& summary = summary_of(layout.problem());
   const double n_terms = 2.0 * layout.rows().matrix->size() + 16;
@@ -112,7 +112,7 @@ MatrixForm::MatrixForm(const MatrixLayout& layout, Deadline& deadline)
   rounding_error_ = n_terms * unit * summary.quadratic_size;
 }
 
-void MatrixForm::make_products(Pacer& pacer) {
+void FactoredForm::make_products(Pacer& pacer) {
   Rows a = open_block(layout_->rows(), n_columns(), pacer);
   Rows b = open_block(layout_->columns(), n_columns(), pacer);
   if (a.n_entries() == 0 || b.n_entries() == 0) return;
@@ -131,9 +131,9 @@ void MatrixForm::make_products(Pacer& pacer) {
   if (products_[0].a.n_entries() == 0 || products_[0].b.n_entries() == 0) products_.clear();
 }
 
-void MatrixForm::fold_fixed(Pacer& pacer) {
-  const MatrixLayout::Side& rows = layout_->rows();
-  const MatrixLayout::Side& columns = layout_->columns();
+void FactoredForm::fold_fixed(Pacer& pacer) {
+  const Layout::Axis& rows = layout_->rows();
+  const Layout::Axis& columns = layout_->columns();
   const auto n_fixed = static_cast<Index>(rows.fixed.size());
   if (n_fixed == 0) {
     with_fixed_.start.resize(rows.open.size() + 1, 0);
@@ -141,7 +141,7 @@ void MatrixForm::fold_fixed(Pacer& pacer) {
   }
   const SquareMatrix& a = *rows.matrix;
   const SquareMatrix& b = *columns.matrix;
-  std::vector<MatrixProduct<double>> both_ways(2);
+  std::vector<Product<double>> both_ways(2);
   both_ways[0].a = submatrix(a, rows.open, rows.fixed, pacer);
   both_ways[0].b = transposed(submatrix(b, columns.open, columns.fixed, pacer), n_fixed, pacer);
   both_ways[1].a = transposed(submatrix(a, rows.fixed, rows.open, pacer), rows.n_open(), pacer);
@@ -159,15 +159,25 @@ void MatrixForm::fold_fixed(Pacer& pacer) {
   }
 }
 
-double MatrixForm::n_entries() const {
+bool FactoredForm::lacks_linear_costs() const {
+  const auto are_zeros = [](const std::vector<double>& values) {
+    return std::all_of(values.begin(), values.end(), [](double x) { return x == 0.0; });
+  };
+  const bool has_spares = n_columns() > layout_->columns().n_open();
+  const bool has_idle_rows = n_rows() > layout_->rows().n_open();
+  return !layout_->problem().has_linear() && with_fixed_.n_entries() == 0 && !has_spares &&
+         !has_idle_rows && (are_zeros(row_loops_) || are_zeros(column_loops_));
+}
+
+double FactoredForm::n_entries() const {
   std::size_t count = 0;
   for (const auto& [a, b] : products_) count += a.n_entries() + b.n_entries();
   return static_cast<double>(count);
 }
 
-inline double MatrixForm::own_cost(Index row, Index column) const {
-  const MatrixLayout::Side& rows = layout_->rows();
-  const MatrixLayout::Side& columns = layout_->columns();
+inline double FactoredForm::own_cost(Index row, Index column) const {
+  const Layout::Axis& rows = layout_->rows();
+  const Layout::Axis& columns = layout_->columns();
   const bool is_spare = column >= columns.n_open();
   if (row >= rows.n_open()) return is_spare ? 0.0 : columns.unmatched_cost(column);
   if (is_spare) return rows.unmatched_cost(row) + leftover_cost_;
@@ -175,17 +185,17 @@ inline double MatrixForm::own_cost(Index row, Index column) const {
          row_loops_[row] * column_loops_[column];
 }
 
-double MatrixForm::linear(Index row, Index column) const {
+double FactoredForm::linear(Index row, Index column) const {
   return own_cost(row, column) + (row < with_fixed_.n_rows() ? with_fixed_.at(row, column) : 0.0);
 }
 
-void MatrixForm::linear_row(Index row, double* costs) const {
+void FactoredForm::linear_row(Index row, double* costs) const {
   for (Index column = 0; column < n_columns(); ++column) costs[column] = own_cost(row, column);
   if (row >= with_fixed_.n_rows()) return;
   with_fixed_.for_each(row, [costs](Index column, double cost) { costs[column] += cost; });
 }
 
-double MatrixForm::cost(const Permutation& permutation, Deadline& deadline) const {
+double FactoredForm::cost(const Permutation& permutation, Deadline& deadline) const {
   try {
     return score(layout_->problem(), layout_->lift(permutation), deadline).value();
   } catch (const Expired&) {
@@ -193,14 +203,14 @@ double MatrixForm::cost(const Permutation& permutation, Deadline& deadline) cons
   }
 }
 
-double MatrixForm::cost_work() const {
+double FactoredForm::cost_work() const {
   const MatrixProblem& problem = layout_->problem();
   return 200 + 10.0 * (problem.n_nodes() + problem.n_labels()) +
          2 * static_cast<double>(problem.a().n_entries() + problem.b().n_entries());
 }
 
-double MatrixForm::certify(double bound) const {
+double FactoredForm::certify(double bound) const {
   return step_.round_up(bound - rounding_error_, 0.0);
 }
 
-}  // namespace dualmatch
+}  // namespace dualmatch::matrix

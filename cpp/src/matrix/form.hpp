@@ -15,27 +15,27 @@
 #include "support/deadline.hpp"
 #include "support/sum.hpp"
 
-namespace dualmatch {
+namespace dualmatch::matrix {
 
 // Each has a row for every place of a permutation; most of those past the open ones are empty.
 template <class T>
-struct MatrixProduct {
+struct Product {
   SparseRows<T> a;
   SparseRows<T> b;
 };
 
-class MatrixForm {
+class FactoredForm {
  public:
   // The layout must outlive this. May throw Expired.
-  MatrixForm(const MatrixLayout& layout, Deadline& deadline);
+  FactoredForm(const Layout& layout, Deadline& deadline);
 
-  const MatrixLayout& layout() const { return *layout_; }
+  const Layout& layout() const { return *layout_; }
   Index n_rows() const { return layout_->n_rows(); }
   Index n_columns() const { return layout_->n_columns(); }
   double n_cells() const { return static_cast<double>(n_rows()) * n_columns(); }
 
   // None where the problem is a linear assignment.
-  const std::vector<MatrixProduct<double>>& products() const { return products_; }
+  const std::vector<Product<double>>& products() const { return products_; }
 
   // The entries of all products, on both sides.
   double n_entries() const;
@@ -46,6 +46,9 @@ class MatrixForm {
   // Infinity forbids. There is no table of these, so that sparse problems stay sparse.
   double linear(Index row, Index column) const;
   void linear_row(Index row, double* costs) const;
+
+  // Whether all of them are known to be 0.
+  bool is_purely_quadratic() const { return is_purely_quadratic_; }
 
   // What the problem charges for it, or infinity if time runs out on a large problem.
   double cost(const Permutation& permutation, Deadline& deadline) const;
@@ -60,17 +63,19 @@ class MatrixForm {
  private:
   void make_products(Pacer& pacer);
   void fold_fixed(Pacer& pacer);
+  bool lacks_linear_costs() const;
   double own_cost(Index row, Index column) const;
 
-  const MatrixLayout* layout_;
-  std::vector<MatrixProduct<double>> products_;
+  const Layout* layout_;
+  std::vector<Product<double>> products_;
   std::vector<double> row_loops_;
   std::vector<double> column_loops_;
   SparseRows<double> with_fixed_;  // what each (row, column) pays together with all that is fixed
   double leftover_cost_ = 0.0;     // of a column that no row takes
   Sum offset_;
   double rounding_error_ = 0.0;
+  bool is_purely_quadratic_ = false;
   CostStep step_;
 };
 
-}  // namespace dualmatch
+}  // namespace dualmatch::matrix

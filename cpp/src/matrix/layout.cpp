@@ -4,37 +4,37 @@
 #include <numeric>
 #include <utility>
 
-namespace dualmatch {
+namespace dualmatch::matrix {
 namespace {
 
 // The side's open members, those that must be matched first.
-std::vector<Index> by_urgency(const MatrixLayout::Side& side) {
-  std::vector<Index> order(side.open.size());
+std::vector<Index> by_urgency(const Layout::Axis& axis) {
+  std::vector<Index> order(axis.open.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_partition(order.begin(), order.end(),
-                        [&side](Index k) { return side.unmatched_cost(k) == kInfinity; });
+                        [&axis](Index k) { return axis.unmatched_cost(k) == kInfinity; });
   return order;
 }
 
-Index count_optional(const MatrixLayout::Side& side) {
+Index count_optional(const Layout::Axis& axis) {
   Index count = 0;
-  for (Index k = 0; k < side.n_open(); ++k) count += side.unmatched_cost(k) < kInfinity ? 1 : 0;
+  for (Index k = 0; k < axis.n_open(); ++k) count += axis.unmatched_cost(k) < kInfinity ? 1 : 0;
   return count;
 }
 
-bool has_one_unmatched_cost(const MatrixLayout::Side& side) {
-  for (Index k = 1; k < side.n_open(); ++k) {
-    if (side.unmatched_cost(k) != side.unmatched_cost(0)) return false;
+bool has_one_unmatched_cost(const Layout::Axis& axis) {
+  for (Index k = 1; k < axis.n_open(); ++k) {
+    if (axis.unmatched_cost(k) != axis.unmatched_cost(0)) return false;
   }
   return true;
 }
 
 }  // namespace
 
-std::optional<MatrixLayout> MatrixLayout::make(const MatrixProblem& problem,
-                                               const std::vector<Assignment>& fixed) {
-  Side nodes{&problem.a(), &problem.data().unassigned, {}, {}};
-  Side labels{&problem.b(), &problem.data().unused, {}, {}};
+std::optional<Layout> Layout::make(const MatrixProblem& problem,
+                                   const std::vector<Assignment>& fixed) {
+  Axis nodes{&problem.a(), &problem.data().unassigned, {}, {}};
+  Axis labels{&problem.b(), &problem.data().unused, {}, {}};
   Matching fixed_label(problem.n_nodes(), kNoLabel);
   std::vector<char> is_taken(problem.n_labels(), 0);
   for (const auto& [node, label] : fixed) {
@@ -51,12 +51,12 @@ std::optional<MatrixLayout> MatrixLayout::make(const MatrixProblem& problem,
     if (is_taken[label] == 0) labels.open.push_back(label);
   }
 
-  MatrixLayout layout;
+  Layout layout;
   layout.problem_ = &problem;
   layout.swapped_ = nodes.n_open() > labels.n_open();
   if (layout.swapped_) std::swap(nodes, labels);
-  const Side& rows = layout.rows_ = std::move(nodes);
-  const Side& columns = layout.columns_ = std::move(labels);
+  const Axis& rows = layout.rows_ = std::move(nodes);
+  const Axis& columns = layout.columns_ = std::move(labels);
   layout.n_columns_ =
       std::min(columns.n_open() + count_optional(rows), rows.n_open() + count_optional(columns));
   if (layout.n_columns_ < columns.n_open()) return {};
@@ -64,7 +64,7 @@ std::optional<MatrixLayout> MatrixLayout::make(const MatrixProblem& problem,
   return layout;
 }
 
-Permutation MatrixLayout::first_permutation() const {
+Permutation Layout::first_permutation() const {
   const std::vector<Index> rows = by_urgency(rows_);
   const std::vector<Index> columns = by_urgency(columns_);
   Permutation permutation(rows.size());
@@ -72,7 +72,7 @@ Permutation MatrixLayout::first_permutation() const {
   return complete(std::move(permutation));
 }
 
-Permutation MatrixLayout::complete(Permutation first_places) const {
+Permutation Layout::complete(Permutation first_places) const {
   std::vector<char> is_taken(n_columns_, 0);
   for (const Index column : first_places) is_taken[column] = 1;
   for (Index column = 0; column < n_columns_; ++column) {
@@ -81,7 +81,7 @@ Permutation MatrixLayout::complete(Permutation first_places) const {
   return first_places;
 }
 
-Matching MatrixLayout::lift(const Permutation& permutation) const {
+Matching Layout::lift(const Permutation& permutation) const {
   Matching matching(problem_->n_nodes(), kNoLabel);
   const auto match = [&](Index of_rows, Index of_columns) {
     matching[swapped_ ? of_columns : of_rows] = swapped_ ? of_rows : of_columns;
@@ -94,7 +94,7 @@ Matching MatrixLayout::lift(const Permutation& permutation) const {
   return matching;
 }
 
-Permutation MatrixLayout::project(const Matching& matching) const {
+Permutation Layout::project(const Matching& matching) const {
   std::vector<Index> column_of(rows_.matrix->size(), -1);
   for (Index node = 0; node < problem_->n_nodes(); ++node) {
     const Index label = matching[node];
@@ -112,4 +112,4 @@ Permutation MatrixLayout::project(const Matching& matching) const {
   return complete(std::move(permutation));
 }
 
-}  // namespace dualmatch
+}  // namespace dualmatch::matrix

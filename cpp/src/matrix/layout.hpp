@@ -12,12 +12,12 @@
 #include "dualmatch/matrix_problem.hpp"
 #include "linear/permutation.hpp"
 
-namespace dualmatch {
+namespace dualmatch::matrix {
 
-class MatrixLayout {
+class Layout {
  public:
   // The nodes or the labels.
-  struct Side {
+  struct Axis {
     const SquareMatrix* matrix;
     const std::vector<double>* unmatched_costs;
     std::vector<Index> open;   // ascending
@@ -29,12 +29,12 @@ class MatrixLayout {
 
   // Returns nothing where `fixed` repeats a node or a label, or too many must be matched. The
   // problem must outlive the layout.
-  static std::optional<MatrixLayout> make(const MatrixProblem& problem,
-                                          const std::vector<Assignment>& fixed);
+  static std::optional<Layout> make(const MatrixProblem& problem,
+                                    const std::vector<Assignment>& fixed);
 
   const MatrixProblem& problem() const { return *problem_; }
-  const Side& rows() const { return rows_; }
-  const Side& columns() const { return columns_; }
+  const Axis& rows() const { return rows_; }
+  const Axis& columns() const { return columns_; }
   Index n_rows() const { return n_rows_; }
   Index n_columns() const { return n_columns_; }
 
@@ -55,14 +55,14 @@ class MatrixLayout {
   Permutation project(const Matching& matching) const;
 
  private:
-  MatrixLayout() = default;
+  Layout() = default;
 
   const MatrixProblem* problem_ = nullptr;
-  Side rows_{};
-  Side columns_{};
+  Axis rows_{};
+  Axis columns_{};
   bool swapped_ = false;  // whether the rows are labels
   Index n_rows_ = 0;
   Index n_columns_ = 0;
 };
 
-}  // namespace dualmatch
+}  // namespace dualmatch::matrix

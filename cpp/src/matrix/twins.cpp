@@ -8,7 +8,7 @@
 
 #include "support/random.hpp"
 
-namespace dualmatch {
+namespace dualmatch::matrix {
 namespace {
 
 using Hashes = std::vector<std::uint64_t>;
@@ -32,11 +32,10 @@ bool mirrors(const SparseRows<double>& matrix, Index i, Index j) {
 
 // Twins have equal hashes, and `linear(i, k)` equal for every k below `n_others`.
 template <class Linear>
-std::vector<Index> group_twins(const MatrixForm& form,
-                               SparseRows<double> MatrixProduct<double>::* side, Hashes hashes,
-                               Index n_others, const Linear& linear, Pacer& pacer) {
+std::vector<Index> group_twins(const FactoredForm& form, SparseRows<double> Product<double>::* side,
+                               Hashes hashes, Index n_others, const Linear& linear, Pacer& pacer) {
   const auto are_twins = [&](Index i, Index j) {
-    for (const MatrixProduct<double>& product : form.products()) {
+    for (const Product<double>& product : form.products()) {
       pacer.advance(1 + (product.*side).length(i));
       if (!mirrors(product.*side, i, j)) return false;
     }
@@ -50,7 +49,7 @@ std::vector<Index> group_twins(const MatrixForm& form,
   std::iota(twin.begin(), twin.end(), 0);
   std::unordered_map<std::uint64_t, std::vector<Index>> look_alikes;
   for (Index i = 0; i < static_cast<Index>(hashes.size()); ++i) {
-    for (const MatrixProduct<double>& product : form.products()) {
+    for (const Product<double>& product : form.products()) {
       (product.*side).for_each(i, [&](Index, double value) { hashes[i] += hash_of(value, 0); });
       pacer.advance(1 + (product.*side).length(i));
     }
@@ -68,7 +67,7 @@ std::vector<Index> group_twins(const MatrixForm& form,
 
 }  // namespace
 
-Twins find_twins(const MatrixForm& form, Deadline& deadline) {
+Twins find_twins(const FactoredForm& form, Deadline& deadline) {
   Pacer pacer(deadline);
   Hashes rows(form.n_rows(), 0);
   Hashes columns(form.n_columns(), 0);
@@ -84,8 +83,8 @@ Twins find_twins(const MatrixForm& form, Deadline& deadline) {
   }
   const auto by_row = [&form](Index row, Index column) { return form.linear(row, column); };
   const auto by_column = [&form](Index column, Index row) { return form.linear(row, column); };
-  return {group_twins(form, &MatrixProduct<double>::a, rows, form.n_columns(), by_row, pacer),
-          group_twins(form, &MatrixProduct<double>::b, columns, form.n_rows(), by_column, pacer)};
+  return {group_twins(form, &Product<double>::a, rows, form.n_columns(), by_row, pacer),
+          group_twins(form, &Product<double>::b, columns, form.n_rows(), by_column, pacer)};
 }
 
-}  // namespace dualmatch
+}  // namespace dualmatch::matrix

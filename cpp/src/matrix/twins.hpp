@@ -6,7 +6,7 @@
 #include "matrix/form.hpp"
 #include "support/deadline.hpp"
 
-namespace dualmatch {
+namespace dualmatch::matrix {
 
 // For each place, and for each column, one of its twins that stands for them all. Where very many
 // look alike, some twins may be missed.
@@ -16,6 +16,6 @@ struct Twins {
 };
 
 // It takes one pass over the products and the linear costs, and may throw Expired.
-Twins find_twins(const MatrixForm& form, Deadline& deadline);
+Twins find_twins(const FactoredForm& form, Deadline& deadline);
 
-}  // namespace dualmatch
+}  // namespace dualmatch::matrix

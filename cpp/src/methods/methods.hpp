@@ -19,7 +19,7 @@ struct Method {
   std::int64_t default_max_iterations = 1000;
   bool is_exact = false;
   // Gets a run that has a first matching, if any is at hand. Without it, the terms are written out.
-  void (*solve_factored)(const MatrixLayout& layout, Run& run) = nullptr;
+  void (*solve_factored)(const matrix::Layout& layout, Run& run) = nullptr;
 };
 
 // Throws an InputError that lists the names where there is no such method.

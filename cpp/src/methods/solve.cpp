@@ -70,7 +70,7 @@ void solve_terms(const Method& method, const Problem& whole, const CostSurvey* k
 }
 
 // Gives the run a first matching and bound, whatever its limits.
-void make_first_guess(const MatrixProblem& problem, const std::optional<MatrixLayout>& layout,
+void make_first_guess(const MatrixProblem& problem, const std::optional<matrix::Layout>& layout,
                       Run& run) {
   run.raise_bound(layout ? summary_of(problem).bound : kInfinity);
   if (layout && run.cost() == kInfinity) run.offer(layout->lift(layout->first_permutation()));
@@ -105,7 +105,7 @@ Result solve(const MatrixProblem& problem, const Options& options) {
           method.default_max_iterations);
   const CostSurvey& survey = summary_of(problem).costs;
   run.set_precision(survey);
-  const std::optional<MatrixLayout> layout = MatrixLayout::make(problem, options.fixed);
+  const std::optional<matrix::Layout> layout = matrix::Layout::make(problem, options.fixed);
   return run.execute([&] {
     if (method.solve_factored == nullptr) {
       try {

@@ -202,7 +202,8 @@ MatrixSummary summarize_costs(const MatrixProblem& problem, Pacer& pacer) {
   summary.is_exact =
       summary.quadratic_size + rest.largest < 0x1p50 * summary.costs.divisors.unit() &&
       summary.costs.smallest > 0x1p-900;
-  Sum bound = survey_linear(problem, summary, pacer);
+  summary.least_linear = survey_linear(problem, summary, pacer);
+  Sum bound = summary.least_linear;
   bound.add(std::max({extreme_entry_bound(a, b), extreme_entry_bound(b, a),
                       correlation_bound(a, b, std::max({side, n_nodes, n_labels}))}));
   summary.bound = bound.rounded_down();

@@ -19,7 +19,8 @@ struct MatrixSummary {
   bool is_exact = true;         // whether sums of the products, and their halves, are never rounded
   double n_assignments = 0.0;   // the entries of `linear` that are finite
   double most_labels = 0.0;     // the most of those that one node has
-  // Each node's cheapest linear cost, plus the better of two bounds on the rest: every entry meets
+  Sum least_linear;             // each node's cheapest cost, and the unused costs below 0
+  // That, plus the better of two bounds on the products: every entry meets
   // the best of the other matrix; or the two are perfectly anticorrelated (Cauchy-Schwarz).
   double bound = -kInfinity;
 };

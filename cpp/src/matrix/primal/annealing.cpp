@@ -24,7 +24,7 @@ Index random_neighbour(const SparseRows<double>& matrix, Index row, Random& rand
 
 class SparseSwaps {
  public:
-  SparseSwaps(const MatrixForm& form, Permutation start)
+  SparseSwaps(const FactoredForm& form, Permutation start)
       : form_(&form),
         permutation_(std::move(start)),
         place_of_(permutation_.size()),
@@ -34,7 +34,7 @@ class SparseSwaps {
 
   // The place of a column next to that of a neighbour of the row, or else any place.
   Index propose(Index row, Random& random) const {
-    const std::vector<MatrixProduct<double>>& products = form_->products();
+    const std::vector<Product<double>>& products = form_->products();
     const std::size_t t = random.below(products.size());
     const SparseRows<double>& a = products[t].a;
     const SparseRows<double>& b_transposed = products[products.size() - 1 - t].b;
@@ -80,7 +80,7 @@ class SparseSwaps {
   Permutation take() { return std::move(permutation_); }
 
  private:
-  const MatrixForm* form_;
+  const FactoredForm* form_;
   Permutation permutation_;
   std::vector<Index> place_of_;
   std::vector<double> difference_;  // zeros between calls
@@ -89,9 +89,9 @@ class SparseSwaps {
 
 }  // namespace
 
-Permutation anneal(const MatrixForm& form, Permutation start, double heat, double work,
+Permutation anneal(const FactoredForm& form, Permutation start, double heat, double work,
                    Random& random, Deadline& deadline) {
-  const MatrixProduct<double>& product = form.products().front();
+  const Product<double>& product = form.products().front();
   heat *= sampled_magnitude(product.a, random) * sampled_magnitude(product.b, random);
   SparseSwaps swaps(form, std::move(start));
   Index row = random.below(form.n_rows());

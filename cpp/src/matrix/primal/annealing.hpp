@@ -11,7 +11,7 @@ namespace dualmatch::matrix {
 
 // Takes a permutation of finite cost and returns another, after about `work` nanoseconds or when
 // time is up. `heat` is the first temperature, in units of a typical term; 0 gives a descent.
-Permutation anneal(const MatrixForm& form, Permutation start, double heat, double work,
+Permutation anneal(const FactoredForm& form, Permutation start, double heat, double work,
                    Random& random, Deadline& deadline);
 
 }  // namespace dualmatch::matrix

@@ -20,7 +20,7 @@ Index count_bits(std::uint64_t word) {
 
 }  // namespace
 
-Embedding::Embedding(const MatrixForm& form, std::uint64_t seed, Deadline& deadline)
+Embedding::Embedding(const FactoredForm& form, std::uint64_t seed, Deadline& deadline)
     : form_(&form),
       random_(seed),
       n_words_((form.n_columns() + kWordBits - 1) / kWordBits),
@@ -29,7 +29,7 @@ Embedding::Embedding(const MatrixForm& form, std::uint64_t seed, Deadline& deadl
       column_of_(form.n_rows(), -1),
       free_(n_words_, ~Word{0}) {
   Pacer pacer(deadline);
-  for (const MatrixProduct<double>& product : form.products()) {
+  for (const Product<double>& product : form.products()) {
     for (const double sign : {-1.0, 1.0}) add_demand(product, sign, pacer);
   }
   narrow_domains(pacer);
@@ -40,7 +40,7 @@ Embedding::Embedding(const MatrixForm& form, std::uint64_t seed, Deadline& deadl
   }
 }
 
-void Embedding::add_demand(const MatrixProduct<double>& product, double sign, Pacer& pacer) {
+void Embedding::add_demand(const Product<double>& product, double sign, Pacer& pacer) {
   Demand demand;
   demand.entries.reserve(product.a.n_entries());  // regrowing would outlast a deadline
   double best = 0.0;

@@ -20,7 +20,7 @@ namespace dualmatch::matrix {
 class Embedding {
  public:
   // The form must outlive this. May throw Expired, as may all else.
-  Embedding(const MatrixForm& form, std::uint64_t seed, Deadline& deadline);
+  Embedding(const FactoredForm& form, std::uint64_t seed, Deadline& deadline);
 
   // Goes on for about `work` nanoseconds, or until it has the permutation or knows that there is
   // none. For most problems that is plain at once.
@@ -49,13 +49,13 @@ class Embedding {
     Index size;
   };
 
-  void add_demand(const MatrixProduct<double>& product, double sign, Pacer& pacer);
+  void add_demand(const Product<double>& product, double sign, Pacer& pacer);
   void narrow_domains(Pacer& pacer);
   void choose_row();
   bool place(Index row, Index column);
   void undo(const Choice& choice);
 
-  const MatrixForm* form_;
+  const FactoredForm* form_;
   Random random_;
   std::size_t n_words_;
   bool is_over_ = false;

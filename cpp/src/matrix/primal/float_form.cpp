@@ -33,7 +33,7 @@ SparseRows<float> scaled(const SparseRows<double>& matrix, double root, Pacer& p
 
 }  // namespace
 
-FloatForm::FloatForm(const MatrixForm& form, Deadline& deadline)
+FloatForm::FloatForm(const FactoredForm& form, Deadline& deadline)
     : form_(&form), kernels_(select_kernels()) {
   Pacer pacer(deadline);
   const double a_root = root_of_scale(form.products().front().a, pacer);

@@ -1,4 +1,4 @@
-// A MatrixForm in single precision, for the heuristics. Bounds never use it.
+// A FactoredForm in single precision, for the heuristics. Bounds never use it.
 #pragma once
 
 #include <vector>
@@ -12,21 +12,21 @@ namespace dualmatch::matrix {
 class FloatForm {
  public:
   // The form must outlive this. May throw Expired.
-  FloatForm(const MatrixForm& form, Deadline& deadline);
+  FloatForm(const FactoredForm& form, Deadline& deadline);
 
-  const MatrixForm& exact() const { return *form_; }
+  const FactoredForm& exact() const { return *form_; }
   Index n_rows() const { return form_->n_rows(); }
   Index n_columns() const { return form_->n_columns(); }
   const Kernels& kernels() const { return kernels_; }
-  const std::vector<MatrixProduct<float>>& products() const { return products_; }
+  const std::vector<Product<float>>& products() const { return products_; }
 
   // Adds a row's linear costs to `costs`, with `scratch` as room for n_columns() numbers.
   void add_linear(Index row, double* scratch, float* costs) const;
 
  private:
-  const MatrixForm* form_;
+  const FactoredForm* form_;
   Kernels kernels_;
-  std::vector<MatrixProduct<float>> products_;
+  std::vector<Product<float>> products_;
   double scale_ = 1.0;
   std::vector<double> least_linear_;  // of each row
   std::vector<char> has_linear_;      // whether a row's linear costs differ

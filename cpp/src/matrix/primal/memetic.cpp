@@ -23,14 +23,14 @@ std::size_t population_size(int epoch) {
   return static_cast<std::size_t>(std::min(100.0, 8 * std::pow(1.4, epoch)));
 }
 
-std::int32_t tabu_length(const MatrixForm& form, int epoch) {
+std::int32_t tabu_length(const FactoredForm& form, int epoch) {
   const double wanted = std::min(500.0, 4 * std::pow(1.5, epoch)) * form.n_rows();
   return static_cast<std::int32_t>(std::min(wanted, 2e8 / form.n_cells()));
 }
 
 }  // namespace
 
-Memetic::Memetic(const MatrixForm& form, const Twins& twins, Member start, bool is_hint,
+Memetic::Memetic(const FactoredForm& form, const Twins& twins, Member start, bool is_hint,
                  std::uint64_t seed, Team& team)
     : form_(form, team.deadline()),
       team_(&team),
@@ -178,7 +178,7 @@ Memetic::Child Memetic::breed(Way way, Random& random, Team& team) const {
 }
 
 void Memetic::improve(Child& child, SwapSearch& swaps, Random& random, Team& team) const {
-  const MatrixForm& form = form_.exact();
+  const FactoredForm& form = form_.exact();
   Permutation& permutation = child.member.permutation;
   if (form.n_cells() > kMostTabuCells || affordable_steps() < kFullSteps) {
     permutation = swaps.descend(std::move(permutation), team);

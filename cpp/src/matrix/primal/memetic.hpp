@@ -21,7 +21,7 @@ class Memetic {
  public:
   // The form must have products, and `start` a finite cost; `is_hint` says that it is worth
   // refining. The references must outlive this. May throw Expired, as may all else.
-  Memetic(const MatrixForm& form, const Twins& twins, Member start, bool is_hint,
+  Memetic(const FactoredForm& form, const Twins& twins, Member start, bool is_hint,
           std::uint64_t seed, Team& team);
 
   // Breeds a child for each thread, or one with all threads where the problem is large. There, the

@@ -18,7 +18,7 @@ struct Member {
 class Population {
  public:
   // The arguments must outlive this.
-  Population(const MatrixForm& form, const Twins& twins) : form_(&form), twins_(&twins) {}
+  Population(const FactoredForm& form, const Twins& twins) : form_(&form), twins_(&twins) {}
 
   // Empties it.
   void restart(std::size_t capacity);
@@ -41,7 +41,7 @@ class Population {
   Index distance(const Permutation& x, const Permutation& y) const;
   bool try_swap(Permutation& permutation, Index row, Index place) const;
 
-  const MatrixForm* form_;
+  const FactoredForm* form_;
   const Twins* twins_;
   std::size_t capacity_ = 0;
   std::vector<Member> members_;

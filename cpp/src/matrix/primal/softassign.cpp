@@ -11,7 +11,7 @@
 namespace dualmatch::matrix {
 namespace {
 
-using Products = std::vector<MatrixProduct<float>>;
+using Products = std::vector<Product<float>>;
 
 constexpr float kStepLength = 0.6F;  // whole steps oscillate
 constexpr float kStartNoise = 0.2F;
@@ -209,7 +209,7 @@ Permutation softassign(const FloatForm& form, const Softassign& plan, Random& ra
   return matching.round();
 }
 
-double softassign_step_work(const MatrixForm& form) {
+double softassign_step_work(const FactoredForm& form) {
   const double per_cell = 8.0 + 3.0 * static_cast<double>(form.products().size());
   return 5000 + per_cell * form.n_cells() +
          0.03 * form.n_entries() * (form.n_rows() + form.n_columns());

@@ -29,6 +29,6 @@ struct Softassign {
 Permutation softassign(const FloatForm& form, const Softassign& plan, Random& random, Team& team);
 
 // The effort of one step, in about nanoseconds.
-double softassign_step_work(const MatrixForm& form);
+double softassign_step_work(const FactoredForm& form);
 
 }  // namespace dualmatch::matrix

@@ -152,7 +152,7 @@ float SwapSearch::tolerance() const {
 void SwapSearch::spread(Index place, const Neighbourhood& rows) {
   const Index* place_of = place_of_.data();
   for (std::size_t t = 0; t < n_products_; ++t) {
-    const MatrixProduct<float>& product = form_->products()[t];
+    const Product<float>& product = form_->products()[t];
     float* a = rows.a[t];
     float* b = rows.b[t];
     std::fill_n(a, n_columns_, 0.0F);
