@@ -1,3 +1,4 @@
+import itertools
 import math
 import pickle
 import re
@@ -52,6 +53,33 @@ def test_every_matching_has_the_cost_that_the_functions_give(directed, options, 
     assert cost(dm.solve(problem).mapping) == pytest.approx(min(costs))
 
 
+@pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize(
+    "options", [{}, {"weight": "w"}, {"weight": lambda u, v, e: e["w"]}, {"edge_cost": edge_cost}]
+)
+def test_parallel_edges_add_up(kind, options):
+    rng = np.random.default_rng(0)
+    G, H = (
+        kind([(u, v, {"w": rng.normal()}) for u, v in rng.integers(size, size=(20, 2)).tolist()])
+        for size in (3, 4)
+    )
+    problem = dm.Problem.from_graphs(G, H, **options)
+    for labels in itertools.permutations(range(4), 3):
+        to = {u: list(H)[label] for u, label in zip(G, labels, strict=True)}
+        cost = sum(
+            edge_cost(e, f) if options else -1
+            for u, v, e in G.edges(data=True)
+            for f in H.get_edge_data(to[u], to[v], default={}).values()
+        )
+        assert problem.evaluate(to) == pytest.approx(cost)
+
+
+@BOTH_FORMS
+def test_a_multigraph_is_matched_to_a_simple_graph(options):
+    G = nx.MultiGraph(["ab", "ab", "ba", "bc"])
+    assert dm.solve(dm.Problem.from_graphs(G, nx.path_graph(2), **options)).cost == -3
+
+
 @BOTH_FORMS
 @pytest.mark.parametrize("directed", [False, True])
 def test_a_planted_graph_is_found_edge_for_edge(options, directed):
@@ -101,7 +129,6 @@ def test_an_infinite_node_cost_forbids(options):
     [
         (np.eye(2), {}, TypeError, "H has type ndarray; it must be a networkx graph"),
         (nx.Graph(), {"node_cost": 3}, TypeError, "node_cost is 3; it must be a function"),
-        (nx.MultiGraph(), {}, ValueError, "H is a multigraph"),
         (nx.DiGraph(), {}, ValueError, "one graph is directed and the other is not"),
         (
             nx.Graph(),

@@ -190,7 +190,8 @@ class Problem:
         By default each edge of G that lands on an edge of H costs -1, and any other edge 0.
 
         Args:
-            G: A graph, directed or not. Self-loops count.
+            G: A graph, directed or not. Self-loops count. In a multigraph parallel edges add up:
+                each is paired with each edge on which it lands.
             H: A graph of the same kind.
             node_cost: The cost of matching two nodes, from their attribute dicts; inf forbids.
                 It is no predicate: True would cost 1.

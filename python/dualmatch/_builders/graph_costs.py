@@ -115,7 +115,9 @@ def weights_of(G: Items, H: Items, weight: Any) -> tuple[Floats, Floats]:
     first, second = (
         np.array(
             [
-                _as_weight(entry.format(name=name, edge=edge, weight=weight), function(*edge, data))
+                _as_weight(
+                    entry.format(name=name, edge=edge, weight=weight), function(*edge[:2], data)
+                )
                 for edge, data in edges.items()
             ]
         )
