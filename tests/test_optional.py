@@ -33,3 +33,13 @@ def test_a_missing_package_is_named_with_its_install_command():
         "from_points needs scipy: pip install scipy (or 'dualmatch[scipy]')",
         "from_graphs needs networkx: pip install networkx (or 'dualmatch[networkx]')",
     ]
+
+
+def test_lists_of_edges_are_matched_with_numpy_alone(tmp_path):
+    (tmp_path / "path.csv").write_text("a,b\nb,c\n")
+    script = (
+        "import sys; sys.modules.update(dict.fromkeys(['scipy', 'networkx', 'pandas']));"
+        "from dualmatch._cli import main; sys.exit(main(['graphs', *sys.argv[1:] * 2]))"
+    )
+    text = subprocess.check_output([sys.executable, "-c", script, tmp_path / "path.csv"], text=True)
+    assert "edges     2 in common, of 2 and 2" in text

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,15 +13,12 @@ from ._frames import aligned
 from ._matchings import Names
 from ._optional import optional_import
 from ._result import HISTORY, Result
-from ._side import Side
 
 with optional_import("Plotting", "matplotlib", "plot"):
     from matplotlib import colormaps
     from matplotlib.axes import Axes
-    from matplotlib.backend_bases import FigureCanvasBase
     from matplotlib.collections import LineCollection
     from matplotlib.colors import to_rgba
-    from matplotlib.figure import Figure
 
 __all__ = ["convergence", "matching"]
 
@@ -174,25 +170,3 @@ def _show_images(ax: Axes, images: tuple[ArrayLike, ArrayLike]) -> Floats:
         ax.imshow(image, cmap="gray", extent=(start, start + width, height - 0.5, -0.5))
     ax.set(xlim=(-0.5, shift + second.shape[1]), ylim=(max(len(first), len(second)), -0.5))
     return np.array([shift, 0.0])
-
-
-def _check_format(path: Path) -> None:
-    formats = FigureCanvasBase.get_supported_filetypes()
-    if path.suffix[1:].lower() not in formats:
-        raise ValueError(f"--plot {path}: the name must end in one of .{', .'.join(formats)}")
-
-
-def _save_summary(path: Path, results: dict[str, Result], sides: tuple[Side, Side]) -> None:
-    """The command line's picture: the convergence and, where it can be drawn, the matching."""
-    first = next(iter(results.values()))
-    figure = Figure(layout="constrained")
-    positions = [side.positions for side in sides if side.positions is not None]
-    is_placed = len(positions) == 2 and np.isfinite(np.vstack(positions)).all()
-    if len(results) == 1 and is_placed and first.assignment is not None:
-        figure.set_size_inches(12, 4.5)
-        ax, beside = figure.subplots(1, 2, width_ratios=(2, 3))
-        matching(first, *positions, edges=sides[0].neighbors, ax=beside)
-    else:
-        ax = figure.add_subplot()
-    convergence(first if len(results) == 1 else results, ax=ax)
-    figure.savefig(path)

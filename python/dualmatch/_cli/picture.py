@@ -1,0 +1,167 @@
+"""The picture of --plot: the convergence and, where it can be drawn, the matching."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import plot  # first, since it says how to install matplotlib
+from .._convert import Floats
+from .._result import Result
+from .subject import Ends, Overlap, Subject
+from .text import display_name
+
+# isort: split
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+_MOST_NODES_DRAWN = 150
+_MOST_NODES_NAMED = 40
+_LAYOUT_STEPS = 200
+
+
+def check_format(path: Path) -> None:
+    formats = FigureCanvasBase.get_supported_filetypes()
+    if path.suffix[1:].lower() not in formats:
+        raise ValueError(f"--plot {path}: the name must end in one of .{', .'.join(formats)}")
+
+
+def save(path: Path, results: dict[str, Result], subject: Subject) -> None:
+    """The subject is that of the first result."""
+    first = next(iter(results.values()))
+    figure = Figure(layout="constrained")
+    positions = [side.positions for side in subject.sides if side.positions is not None]
+    is_placed = len(positions) == 2 and np.isfinite(np.vstack(positions)).all()
+    if len(results) == 1 and (is_placed or subject.edges) and first.assignment is not None:
+        figure.set_size_inches(12, 4.5)
+        ax, beside = figure.subplots(1, 2, width_ratios=(2, 3))
+        if overlap := subject.overlap(first.assignment):
+            _draw_graphs(beside, subject, first, overlap)
+        elif subject.descriptions:
+            _draw_points(beside, subject, first, positions[0], positions[1])
+        else:
+            plot.matching(first, *positions, edges=subject.sides[0].neighbors, ax=beside)
+    else:
+        ax = figure.add_subplot()
+    plot.convergence(first if len(results) == 1 else results, ax=ax)
+    figure.savefig(path)
+
+
+def _short(file: str) -> str:
+    return Path(display_name(file)).name.replace("$", r"\$")
+
+
+def _draw_points(ax: Axes, subject: Subject, result: Result, P: Floats, Q: Floats) -> None:
+    """P laid on Q, so that a long line is a doubtful match. Space is seen from Q's widest side."""
+    assert result.assignment is not None
+    nodes = np.flatnonzero(result.assignment >= 0)
+    labels = result.assignment[nodes]
+    if len(nodes) > P.shape[1]:
+        centred, centre = P - P[nodes].mean(axis=0), Q[labels].mean(axis=0)
+        P = centred @ np.linalg.lstsq(centred[nodes], Q[labels] - centre, rcond=None)[0] + centre
+    if Q.shape[1] == 3:
+        spread = Q - Q.mean(axis=0)
+        view = np.linalg.eigh(spread.T @ spread)[1][:, :0:-1]
+        P, Q = P @ view, Q @ view
+    size = np.clip(2000 / max(len(P), len(Q)), 2, 50)
+    first, second = map(_short, subject.files)
+    ax.scatter(Q[:, 0], Q[:, 1], size, "none", edgecolors="#777777", linewidths=0.6, label=second)
+    ax.scatter(P[:, 0], P[:, 1], size / 3, plot._RIGHT, linewidths=0, label=f"{first}, laid on it")
+    lines = list(np.stack([P[nodes], Q[labels]], axis=1))
+    label = f"{len(nodes)} matches"
+    ax.add_collection(LineCollection(lines, colors=plot._WRONG, linewidths=0.8, label=label))
+    alone = np.setdiff1d(np.arange(len(Q)), labels)
+    _name(
+        ax, subject, result, np.append(np.arange(len(P)), len(P) + alone), np.vstack([P, Q[alone]])
+    )
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.margins(0.08)
+    ax.set_axis_off()
+
+
+def _draw_graphs(ax: Axes, subject: Subject, result: Result, overlap: Overlap) -> None:
+    first, second = map(_short, subject.files)
+    kinds = ("in both", f"only in {first}", f"only in {second}")
+    legend = [f"{kind}: {len(ends)}" for kind, ends in zip(kinds, overlap, strict=True)]
+    colors = [plot._RIGHT, plot._WRONG, "#999999"]
+    if max(len(side.names or ()) for side in subject.sides) > _MOST_NODES_DRAWN:
+        _draw_by_degree(ax, overlap, legend, colors)
+    else:
+        _draw_overlay(ax, subject, result, overlap, legend, colors)
+    ax.legend(title="edges", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+
+
+def _draw_by_degree(ax: Axes, overlap: Overlap, legend: list[str], colors: list[str]) -> None:
+    """Shows whether the core or the fringe is aligned, where a drawing would be a tangle."""
+    degrees = np.bincount(np.concatenate(overlap).ravel())
+    classes = [np.log2(degrees[ends].min(axis=1)).astype(int) for ends in overlap]
+    n_classes = np.concatenate(classes).max() + 1
+    ticks = ["1", *(f"{2**k}-{2 ** (k + 1) - 1}" for k in range(1, n_classes))]
+    below = np.zeros(n_classes)
+    for of_edges, label, color in zip(classes, legend, colors, strict=True):
+        counts = np.bincount(of_edges, minlength=n_classes)
+        ax.bar(ticks, counts, bottom=below, label=label, color=color)
+        below = below + counts
+    ax.set(xlabel="degree of the edge's lesser end, in both graphs together", ylabel="edges")
+    ax.set_ylim(0, 1.05 * below.max())
+    ax.tick_params(axis="x", labelrotation=30)
+
+
+def _draw_overlay(
+    ax: Axes,
+    subject: Subject,
+    result: Result,
+    overlap: Overlap,
+    legend: list[str],
+    colors: list[str],
+) -> None:
+    """The two graphs laid on one another."""
+    nodes, inverse = np.unique(np.concatenate(overlap), return_inverse=True)
+    places = _layout(len(nodes), inverse.reshape(-1, 2))
+    for ends, label, color in zip(overlap, legend, colors, strict=True):
+        lines = list(places[np.searchsorted(nodes, ends)])
+        ax.add_collection(LineCollection(lines, colors=color, label=label, linewidths=1.2))
+    ax.scatter(places[:, 0], places[:, 1], s=14, color=plot._INK, zorder=3)
+    _name(ax, subject, result, nodes, places)
+    ax.margins(0.08)
+    ax.set_axis_off()
+
+
+def _name(
+    ax: Axes, subject: Subject, result: Result, nodes: NDArray[np.intp], places: Floats
+) -> None:
+    """The nodes are numbered as in an `Overlap`."""
+    if len(nodes) > _MOST_NODES_NAMED:
+        return
+    mapping = result.mapping or {}
+    first, second = (
+        side.names or range(len(() if side.positions is None else side.positions))
+        for side in subject.sides
+    )
+    texts = [f"{name} → {mapping[name]}" if name in mapping else f"{name}" for name in first]
+    texts += [f"→ {name}" for name in second]
+    style: dict[str, Any] = {"ha": "center", "size": 8, "parse_math": False}
+    for node, (x, y) in zip(nodes, places, strict=True):
+        ax.annotate(texts[node], (x, y), (0, 6), textcoords="offset points", **style)
+
+
+def _layout(n_nodes: int, ends: Ends) -> Floats:
+    """Places whose distances follow those in the graph, by stress majorisation."""
+    steps = np.full((n_nodes, n_nodes), np.inf)
+    steps[ends[:, 0], ends[:, 1]] = steps[ends[:, 1], ends[:, 0]] = 1
+    np.fill_diagonal(steps, 0)
+    for via in range(n_nodes):
+        steps = np.minimum(steps, steps[:, via, None] + steps[via])
+    steps[np.isinf(steps)] = steps[np.isfinite(steps)].max() + 1
+    places = np.random.default_rng(0).normal(size=(n_nodes, 2))
+    for _ in range(_LAYOUT_STEPS):
+        apart = places[:, None] - places
+        stretch = steps / np.maximum(np.linalg.norm(apart, axis=2), 1e-9)
+        places = (stretch[:, :, None] * apart).mean(axis=1)
+    return places
