@@ -188,6 +188,7 @@ def test_plot_draws_the_matching(run, command, text):
         ("graphs g.csv h.csv --seeds a.csv -o a.csv", "would overwrite an input file"),
         ("graphs g.csv h.csv --seeds h.csv", "h.csv, line 1: g.csv has no node 'w'"),
         ("graphs - h.csv --seeds -", "can be read only once"),
+        ("solve a.csv", "for tables, use dualmatch points or dualmatch graphs"),
         ("solve a.dd b.dd -o m.csv", "--output holds the matches of one file"),
     ],
 )

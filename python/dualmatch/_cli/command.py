@@ -104,7 +104,12 @@ def _jobs(arguments: Namespace) -> list[_Job]:
 
 
 def _file_problem(file: str, energies: bool | None) -> tuple[Problem, Subject]:
-    problem = read(file, energies=energies)
+    try:
+        problem = read(file, energies=energies)
+    except ValueError as error:
+        if "the format is not known" not in str(error):
+            raise
+        raise ValueError(f"{error}; for tables, use dualmatch points or dualmatch graphs") from None
     return problem, Subject((file,), (problem._nodes, problem._labels))
 
 

@@ -95,7 +95,8 @@ def _judge_first_row(table: Table) -> None:
     """Above names that are words, a header looks like an edge whose nodes have no other."""
     ends = table.columns[:2]
     first = [column[0] for column in ends]
-    if len(table.lines) < 3 or any(is_number(column[0]) for column in table.columns):
+    has_weight = any(is_number(column[0]) for column in table.columns[2:])
+    if len(table.lines) < 3 or has_weight or all(map(is_number, first)):
         return
     if any(name in itertools.islice(column, 1, None) for name in first for column in ends):
         return
@@ -105,7 +106,7 @@ def _judge_first_row(table: Table) -> None:
     else:
         warn(
             f"{table.at(0)}{quoted(first[0])} and {quoted(first[1])} are read as an edge, though "
-            f"neither occurs again; if that is the header, {_HOW_TO_HEAD}"
+            f"neither occurs again; if that is a header or a title, {_HOW_TO_HEAD}"
         )
 
 

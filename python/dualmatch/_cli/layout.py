@@ -64,7 +64,10 @@ def find_layout(name: str, lines: Iterable[str], is_header: IsHeader) -> Layout:
     samples = {separator: _sample(first, separator) for separator in SEPARATORS}
     for separator, rows in samples.items():
         for place, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
-            if is_header(cells) and not _recurs(cells, rows[place + 1 :]):
+            below = rows[place + 1 :]
+            if is_header(cells) and not _recurs(cells, below):
+                if separator == SPACES and below and len(cells) > max(map(len, _later(below))):
+                    continue  # a sentence, such as "Edges from A to B"
                 if separator == "\t" and _is_padded(rows[place:], samples[SPACES][place:]):
                     break
                 return _below_header(name, separator, rows, place)
@@ -164,11 +167,12 @@ def _without_known_header(separator: str, rows: list[Row]) -> Layout:
     def is_record(place: int) -> bool:
         line, cells = rows[place]
         numbers = [is_number(cells[column]) for column in numeric if column < len(cells)]
+        is_set_apart = place + 1 < len(rows) and rows[place + 1][0] > line + 1
         if len(cells) == width:
             if place == 0 and _numbers_the_columns(cells, records):
                 return False
-            return not numeric or any(numbers) or _recurs(cells, rows[place + 1 :])
-        is_set_apart = place + 1 < len(rows) and rows[place + 1][0] > line + 1
+            fits = all(numbers) if is_set_apart else not numeric or any(numbers)
+            return fits or _recurs(cells, rows[place + 1 :])
         is_prose = len(cells) > width and not any(map(is_number, cells))
         return len(cells) > 1 and all(numbers) and not (is_set_apart or is_prose)
 
