@@ -74,22 +74,18 @@ def test_candidates_come_from_descriptors_positions_or_a_list():
     assert len(allowed(candidates=9)) == 4
 
 
-def test_large_sets_get_candidates_and_a_warning():
-    P = cloud(600)
-    with pytest.warns(UserWarning, match="600 x 600 points are too many to try every pair"):
-        assert share_right(P, P + 50) == 1
-
-
 @pytest.mark.parametrize("invariance", INVARIANCES)
 @pytest.mark.parametrize(
     "P",
     [[], [[1, 2]], [[0, 0], [0, 1]], np.zeros((6, 3)), np.repeat(cloud(4), 2, axis=0)],
     ids=["empty", "one", "two", "all equal", "each twice"],
 )
-def test_degenerate_sets_are_solved(invariance, P):
+@pytest.mark.parametrize("mirror", [True, False])
+def test_degenerate_sets_are_solved(invariance, P, mirror):
     for Q in (P, []):
         for first, second in ((P, Q), (Q, P)):
-            result = dm.solve(dm.Problem.from_points(first, second, invariance=invariance))
+            problem = dm.Problem.from_points(first, second, invariance=invariance, mirror=mirror)
+            result = dm.solve(problem)
             assert result.status == "optimal"
             assert len(result.assignment) == len(first)
 

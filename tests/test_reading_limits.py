@@ -88,7 +88,7 @@ def test_a_small_file_that_unpacks_to_gigabytes(tmp_path, head, filler, cause):
         ),
         (
             "import numpy as np; P = np.random.default_rng(0).random((500, 2))\n"
-            "dm.Problem.from_points(P, P, invariance='similarity')",
+            "dm.Problem.from_points(P, P, descriptors=(P, P), invariance='similarity')",
             "give fewer `candidates`",
         ),
     ],

@@ -5,6 +5,7 @@ import typing as _typing
 
 from ._io import read, write
 from ._many import solve_many
+from ._pose import fit_pose
 from ._problem import Problem
 from ._result import Progress, Result
 from ._scipy import quadratic_assignment
@@ -17,6 +18,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "fit_pose",
     "quadratic_assignment",
     "read",
     "solve",

@@ -133,11 +133,15 @@ class Problem:
         edges: Literal["delaunay"] | int = "delaunay",
         candidates: ArrayLike | None = None,
         threshold: float = 0.0,
+        mirror: bool = True,
     ) -> Problem:
         """Matches the points P (nodes) to the points Q (labels) so that local shape is kept.
 
-        A perfect fit earns 1 for each point, and any point may stay unmatched.
+        A perfect fit earns 1 for each point of the smaller set, and any point may stay unmatched.
         No setting depends on the unit of length. Needs scipy.
+
+        Sets that are large or of unequal size are first laid on each other, in whatever pose they
+        come. Edges are then compared as vectors. It warns where large sets have no clear pose.
 
         Args:
             P: (n, 2) or (n, 3) coordinates; also (n,) for points on a line, or OpenCV's (n, 1, 2).
@@ -151,12 +155,15 @@ class Problem:
                 angles of triangles, by costs of third order.
             tolerance: The distortion at which a match earns nothing: a share of an edge's length
                 (by default 0.9 for "translation" and 0.5 for "rigid"), or radians (0.8).
+                In a pose it is a share of the length, and by default follows the noise.
             edges: "delaunay" joins each point to its neighbours in the triangulation and to its 6
                 nearest; a number k, to its k nearest only.
             candidates: The (A, 2) allowed (node, label) pairs, or a number k for each point's k
-                nearest: by descriptor if there are any, else by position. By default all pairs
-                are allowed up to 250,000 of them, and past that k is 10.
+                nearest: by descriptor if there are any, else by position. By default they are the
+                nearest in the pose; without one, all pairs up to 250,000, and past that k is 10.
             threshold: The cost of each match. About 0.5 leaves out points that fit poorly.
+            mirror: Whether Q may be a mirror image. False suits a nearly symmetric shape that was
+                only turned, such as an animal.
         """
         from ._builders.points import from_points  # needs scipy
 
@@ -170,6 +177,7 @@ class Problem:
             edges,
             candidates,
             threshold,
+            mirror,
         )
         return Problem._wrap(*parts)
 

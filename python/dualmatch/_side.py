@@ -14,6 +14,7 @@ class Side(NamedTuple):
     positions: Floats | None = None  # (n, 2) or (n, 3)
     neighbors: Indices | None = None  # (k, 2)
     names: tuple[Hashable, ...] | None = None
+    invariance: tuple[str, bool] | None = None  # and `mirror`, of the nodes of `from_points`
 
 
 UNKNOWN = Side()

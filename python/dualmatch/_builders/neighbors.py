@@ -12,7 +12,8 @@ from .._convert import Floats
 from .._optional import optional_import
 
 with optional_import("from_points", "scipy", "scipy"):
-    from scipy.spatial import Delaunay, KDTree, QhullError
+    from scipy.spatial import Delaunay, QhullError
+    from scipy.spatial import KDTree as KDTree
 
 Rows = NDArray[np.intp]  # one tuple of indices a row
 

@@ -1,4 +1,4 @@
-"""Problems from two point sets: the checks, the candidates and the choice of a model."""
+"""Problems from two point sets: the checks of the input, and the unary costs."""
 
 from __future__ import annotations
 
@@ -10,40 +10,24 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._convert import (
     Floats,
-    all_assignments,
     as_assignments,
+    as_flag,
     as_integer,
     as_number,
     as_point_sets,
     as_rows,
     check_shape,
     refuse_where,
-    require_room,
 )
 from .._frames import aligned, names_of
 from .._side import Parts, Side
 from .._warning import warn
 from .arrays import from_arrays
-from .neighbors import (
-    Rows,
-    as_edges,
-    delaunay_edges,
-    in_order,
-    nearest,
-    nearest_edges,
-    spacing,
-)
-from .shape_costs import IMAGES_AT_ONCE, as_lengths, as_vectors, edge_terms, norms, triangle_terms
+from .neighbors import Rows, delaunay_edges, in_order, nearest_edges
+from .point_model import TOLERANCES, PointSet, Settings, point_model
+from .shape_costs import IMAGES_AT_ONCE, norms
 
-_MOST_WITHOUT_CANDIDATES = 250_000  # assignments
-_DEFAULT_CANDIDATES = 10
-# Noise and outliers change who is next to whom, so Q is searched more widely than P is joined.
-_SEARCHED_NEIGHBORS = 16
-_SHARE_OF_EDGES = 0.6  # beside triangles, whose relaxation is weaker
 _BYTES_OF_BINARY_DESCRIPTORS = (32, 61, 64)  # ORB and BRIEF; AKAZE; BRISK and FREAK
-
-
-_TOLERANCES = {"translation": 0.9, "rigid": 0.5, "similarity": 0.8}
 
 
 def from_points(
@@ -56,30 +40,35 @@ def from_points(
     edges: str | int,
     candidates: ArrayLike | None,
     threshold: float,
+    mirror: bool,
 ) -> Parts:
     given = P, Q
     P, Q = as_point_sets(*given)
-    if not isinstance(invariance, str) or invariance not in _TOLERANCES:
-        names = ", ".join(_TOLERANCES)
+    if not isinstance(invariance, str) or invariance not in TOLERANCES:
+        names = ", ".join(TOLERANCES)
         raise ValueError(f"invariance is {invariance!r}; it must be one of {names}")
-    if tolerance is None:
-        tolerance = _TOLERANCES[invariance]
-    tolerance = _as_amount("tolerance", tolerance, may_be_zero=False)
+    if tolerance is not None:
+        tolerance = _as_amount("tolerance", tolerance, may_be_zero=False)
+    settings = Settings(invariance, as_flag("mirror", mirror), tolerance)
     features = None
     if descriptors is not None:
         features = _as_descriptors(descriptors, *given, (len(P), len(Q)))
     descriptor_weight = _as_amount("descriptor_weight", descriptor_weight)
     threshold = _as_amount("threshold", threshold)
-    _check_units(tolerance, threshold, 1 + (descriptor_weight if features else 0))
+    _check_units(tolerance or 0, threshold, 1 + (descriptor_weight if features else 0))
+    chosen = _as_candidates(candidates, len(P), len(Q))
 
-    assignments = _candidates(P, Q, features, candidates)
+    nodes = PointSet(P, _edges(P, edges), features[0] if features else None)
+    labels = PointSet(Q, _edges(Q, edges), features[1] if features else None)
+    assignments, terms = point_model(nodes, labels, chosen, settings)
     unary = np.full(len(assignments), threshold)
     if features is not None:
         unary -= descriptor_weight * _likeness(*features, assignments)
-    node_edges, label_edges = _edges(P, edges), _edges(Q, edges)
-    terms = _terms(P, Q, node_edges, _searched(Q, label_edges), assignments, invariance, tolerance)
-    core = from_arrays(len(P), len(Q), assignments, unary, *terms)
-    return Parts(core, Side(P, node_edges.astype(np.int32)), Side(Q, label_edges.astype(np.int32)))
+    return Parts(
+        from_arrays(len(P), len(Q), assignments, unary, *terms),
+        Side(P, nodes.edges.astype(np.int32), invariance=(invariance, settings.mirror)),
+        Side(Q, labels.edges.astype(np.int32)),
+    )
 
 
 def _check_units(tolerance: float, threshold: float, most_reward: float) -> None:
@@ -122,33 +111,15 @@ def _as_descriptors(given: Any, P: Any, Q: Any, sizes: tuple[int, int]) -> tuple
     return first, second
 
 
-def _candidates(
-    P: Floats, Q: Floats, features: tuple[Floats, Floats] | None, given: ArrayLike | None
-) -> Rows:
-    if len(P) * len(Q) <= (_MOST_WITHOUT_CANDIDATES if given is None else 0):
-        return all_assignments(len(P), len(Q)).astype(np.intp)
+def _as_candidates(given: ArrayLike | None, n_nodes: int, n_labels: int) -> Rows | int | None:
     if given is None:
-        given = _DEFAULT_CANDIDATES
-        if features is None:
-            warn(
-                f"{len(P)} x {len(Q)} points are too many to try every pair, so each point may "
-                f"take only its {given} nearest, which needs roughly aligned sets; choose with "
-                "`candidates`, or give `descriptors`"
-            )
+        return None
     if np.isscalar(given) or getattr(given, "ndim", None) == 0:
-        count = as_integer("candidates", given, 1, _core.MAX_NODES)
-        require_room(len(P) * min(count, len(Q)), "a list of so many candidates", "give fewer")
-        return in_order(nearest(*(features or (_aligned(P, Q), Q)), count))
+        return as_integer("candidates", given, 1, _core.MAX_NODES)
     pairs = as_assignments("candidates", given, "A")
-    sizes = f"P has {len(P)} points and Q has {len(Q)}"
-    refuse_where("candidates", pairs, (pairs < 0) | (pairs >= (len(P), len(Q))), sizes)
+    sizes = f"P has {n_nodes} points and Q has {n_labels}"
+    refuse_where("candidates", pairs, (pairs < 0) | (pairs >= (n_nodes, n_labels)), sizes)
     return in_order(pairs)
-
-
-def _aligned(P: Floats, Q: Floats) -> Floats:
-    """P as it is, or moved to Q's centroid if it then lies closer to Q's points."""
-    places = (P, P - P.mean(axis=0) + Q.mean(axis=0))
-    return min(places, key=lambda place: norms((place - Q[nearest(place, Q, 1)[:, 1]]).T).mean())
 
 
 def _likeness(first: Floats, second: Floats, assignments: Rows) -> Floats:
@@ -169,31 +140,3 @@ def _edges(points: Floats, kind: str | int) -> Rows:
     if kind != "delaunay":
         raise ValueError(f"edges is {kind!r}; it must be 'delaunay' or a number of neighbours")
     return delaunay_edges(points)
-
-
-def _searched(Q: Floats, label_edges: Rows) -> Rows:
-    """The (label, label) on which an edge of P may land, in both directions."""
-    count = max(_SEARCHED_NEIGHBORS, 3 * len(label_edges) // max(len(Q), 1))
-    edges = as_edges(np.concatenate([label_edges, nearest_edges(Q, count)]))
-    return in_order(np.concatenate([edges, edges[:, ::-1]]))
-
-
-def _terms(
-    P: Floats,
-    Q: Floats,
-    edges: Rows,
-    searched: Rows,
-    assignments: Rows,
-    invariance: str,
-    tolerance: float,
-) -> tuple[Any, ...]:
-    """The pairs and their costs, and then any triples and theirs."""
-    if invariance != "similarity":
-        shape = as_vectors if invariance == "translation" else as_lengths
-        return edge_terms(P, Q, edges, searched, assignments, shape, tolerance)
-    P, Q = P / spacing(P), Q / spacing(Q)
-    pairs, pairwise = edge_terms(
-        P, Q, edges, searched, assignments, as_lengths, _TOLERANCES["rigid"]
-    )
-    triples, ternary = triangle_terms(P, Q, edges, assignments, pairs, tolerance)
-    return pairs, _SHARE_OF_EDGES * pairwise, triples, (1 - _SHARE_OF_EDGES) * ternary

@@ -53,18 +53,18 @@ def edge_terms(
     P: Floats,
     Q: Floats,
     edges: Rows,
-    searched: Rows,
+    searched: Rows | None,
     assignments: Rows,
     shape: Shape,
     tolerance: float,
 ) -> Terms:
-    """The pairs of assignments that take an edge to a like one of `searched`."""
+    """The pairs of assignments that take an edge to a like one, of `searched` if given."""
     if not (len(edges) and len(assignments)):
         return _collect(edges, [])
     wanted = shape(_vectors(P, edges.T))
     allowed = tolerance * edge_scales(norms(wanted))
 
-    def anywhere() -> _Fits:
+    def anywhere(searched: Rows) -> _Fits:
         """All edges have the same images, which are shaped once."""
         offered, count = shape(_vectors(Q, searched.T)), max(len(searched), 1)
         for batch in _batches(len(edges), count):
@@ -76,14 +76,14 @@ def edge_terms(
             yield edge, term, distortion.take(fits)
 
     def among_candidates() -> _Fits:
-        places = Q[assignments[:, 1]]
+        places = np.asfortranarray(Q[assignments[:, 1]])
         for edge, term in _images(edges, searched, assignments, (len(P), len(Q))):
             change = shape(_vectors(places, term)) - wanted.take(edge, axis=1)
             yield edge, term, norms(change) / allowed[edge]
 
-    return _collect(
-        edges, anywhere() if len(assignments) == len(P) * len(Q) else among_candidates()
-    )
+    if searched is not None and len(assignments) == len(P) * len(Q):
+        return _collect(edges, anywhere(searched))
+    return _collect(edges, among_candidates())
 
 
 def triangle_terms(
@@ -154,12 +154,20 @@ def _collect(cells: Rows, found: Iterable[tuple[Rows, Rows, Floats]]) -> Terms:
 
 
 def _images(
-    edges: Rows, searched: Rows, assignments: Rows, shape: tuple[int, int]
+    edges: Rows, searched: Rows | None, assignments: Rows, shape: tuple[int, int]
 ) -> Iterator[tuple[Rows, Rows]]:
     """In batches, each edge with each way to assign its ends, one end a row: the first goes to any
-    candidate, and the second to candidates among that label's neighbours."""
-    allowed, near = Relation(assignments, shape), Relation(searched, (shape[1], shape[1]))
+    candidate, and the second to any, or to those among that label's neighbours."""
+    allowed = Relation(assignments, shape)
     all_edges, all_firsts = allowed.follow(edges[:, 0])
+    if searched is None:
+        for batch in _batches(len(all_edges), 1 + len(assignments) // shape[0]):
+            image, second = allowed.follow(edges[all_edges[batch], 1])
+            term = np.vstack([all_firsts[batch][image], second])
+            differ = np.not_equal(*allowed.targets[term])
+            yield all_edges[batch][image[differ]], term.compress(differ, axis=1)
+        return
+    near = Relation(searched, (shape[1], shape[1]))
     for batch in _batches(len(all_edges), 1 + len(searched) // shape[1]):
         edge, first = all_edges[batch], all_firsts[batch]
         image, onward = near.follow(allowed.targets[first])
