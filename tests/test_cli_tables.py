@@ -83,6 +83,17 @@ def test_the_options_reach_from_points_and_solve(run):
     assert json.loads(Path("log").read_text().splitlines()[-1])["value"] == result.cost
 
 
+def test_no_mirror_keeps_left_and_right(run):
+    """The shape is nearly symmetric, and b.csv is exactly its mirror image."""
+    half = P + np.array([0.2, 0])
+    shape = np.vstack([half, half * (-1, 1)]) + np.random.default_rng(1).normal(0, 0.002, (24, 2))
+    save_points("a.csv", shape)
+    save_points("b.csv", shape * (-1, 1) @ TURN)
+    for flag, shift in (("", 0), ("--no-mirror", 12)):
+        printed = json.loads(run(f"points a.csv b.csv --json {flag}")[1])
+        assert printed["assignment"] == [(k + shift) % 24 for k in range(24)]
+
+
 def test_points_without_names_go_by_position_and_a_stray_one_has_no_row(run, monkeypatch):
     np.savetxt("b.csv", P[::-1])
     save_points("a.csv", np.vstack([P, [90, 90]]))

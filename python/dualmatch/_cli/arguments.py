@@ -14,7 +14,7 @@ from .._solve import METHODS
 from .numbers import MARKS
 
 SOLVE_OPTIONS = ("method", "time_limit", "max_iterations", "gap", "tighten", "seed", "threads")
-POINTS_OPTIONS = ("invariance", "tolerance", "threshold", "candidates")
+POINTS_OPTIONS = ("invariance", "mirror", "tolerance", "threshold", "candidates")
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -122,6 +122,7 @@ def _add_points_options(command: argparse.ArgumentParser) -> None:
         choices=("translation", "rigid", "similarity"),
         help="B may be shifted, also turned, or also scaled (default: rigid)",
     )
+    add("--no-mirror", dest="mirror", action="store_false", help="B is not a mirror image of A")
     add("--tolerance", metavar="T", type=float, help="the distortion that earns nothing, as 0.5")
     add("--threshold", metavar="C", type=float, help="a match's cost; 0.5 leaves out poor ones")
     add("--candidates", metavar="K", type=int, help="the points of B that each of A may take")
