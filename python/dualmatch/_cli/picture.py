@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .. import plot  # first, since it says how to install matplotlib
 from .._convert import Floats
+from .._pose import fit_pose
 from .._result import Result
 from .subject import Ends, Overlap, Subject
 from .text import display_name
@@ -42,8 +43,8 @@ def save(path: Path, results: dict[str, Result], subject: Subject) -> None:
         ax, beside = figure.subplots(1, 2, width_ratios=(2, 3))
         if overlap := subject.overlap(first.assignment):
             _draw_graphs(beside, subject, first, overlap)
-        elif subject.descriptions:
-            _draw_points(beside, subject, first, positions[0], positions[1])
+        elif subject.points:
+            _draw_points(beside, subject, first)
         else:
             plot.matching(first, *positions, edges=subject.sides[0].neighbors, ax=beside)
     else:
@@ -56,14 +57,15 @@ def _short(file: str) -> str:
     return Path(display_name(file)).name.replace("$", r"\$")
 
 
-def _draw_points(ax: Axes, subject: Subject, result: Result, P: Floats, Q: Floats) -> None:
+def _draw_points(ax: Axes, subject: Subject, result: Result) -> None:
     """P laid on Q, so that a long line is a doubtful match. Space is seen from Q's widest side."""
-    assert result.assignment is not None
+    assert subject.points and subject.points.positions and result.assignment is not None
+    P, Q = subject.points.positions
     nodes = np.flatnonzero(result.assignment >= 0)
     labels = result.assignment[nodes]
-    if len(nodes) > P.shape[1]:
-        centred, centre = P - P[nodes].mean(axis=0), Q[labels].mean(axis=0)
-        P = centred @ np.linalg.lstsq(centred[nodes], Q[labels] - centre, rcond=None)[0] + centre
+    if len(nodes) > 1:
+        pose = fit_pose(subject.points, result)
+        P = P @ pose[:-1, :-1].T + pose[:-1, -1]
     if Q.shape[1] == 3:
         spread = Q - Q.mean(axis=0)
         view = np.linalg.eigh(spread.T @ spread)[1][:, :0:-1]

@@ -39,8 +39,9 @@ def points_problem(
         Q = Q[:, [second.axes.index(axis) for axis in first.axes]]
     built = Problem.from_points(P, Q, **options)
     sides = built._nodes._replace(names=first.names), built._labels._replace(names=second.names)
-    subject = Subject(tuple(files), sides, (first.description, second.description))
-    return Problem._wrap(built._core, *sides), subject
+    problem = Problem._wrap(built._core, *sides)
+    descriptions = first.description, second.description
+    return problem, Subject(tuple(files), sides, descriptions, points=problem)
 
 
 def read_points(path: str, mark: str | None = None) -> Points:

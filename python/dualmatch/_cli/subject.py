@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._builders.graphs import edge_keys
+from .._problem import Problem
 from .._side import Side
 
 Ends = NDArray[np.intp]  # (k, 2)
@@ -30,6 +31,7 @@ class Subject:
     fixed: NDArray[np.intp] | None = None
     edges: tuple[Ends, Ends] | None = None
     directed: bool = False
+    points: Problem | None = None  # kept only for tables of points, whose picture needs the pose
 
     def overlap(self, assignment: NDArray[np.intp]) -> Overlap | None:
         """None unless the tables are graphs."""
