@@ -69,6 +69,7 @@ def test_options_reach_the_solver(run):
     assert (printed["iterations"], printed["bound"]) == (7, result.bound)
     assert objects(run("hard.dd", "--json", "--gap", 0.9)[1])[0]["status"] == "optimal"
     assert objects(run("hard.dd", "--json", "--time-limit", 0)[1])[0]["status"] == "time_limit"
+    assert objects(run("hard.dd", "--json", "--patience", 0)[1])[0]["status"] == "stalled"
 
 
 def test_a_bad_file_does_not_lose_the_others(run):

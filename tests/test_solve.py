@@ -43,6 +43,24 @@ def test_each_limit_has_its_status():
     assert 0 < loose.gap <= 0.9
 
 
+@pytest.mark.parametrize("method", ["auto", "amp-o", "dd"])
+@pytest.mark.parametrize("patience", [0, 0.02])
+def test_patience_ends_a_run_that_has_a_matching(method, patience):
+    matrices = dm.Problem.from_matrices(*np.random.default_rng(0).random((2, 25, 25)))
+    for problem in (hard_problem(), matrices):
+        result = dm.solve(problem, method, None, 10**9, patience=patience)
+        assert result.status == "stalled"
+        assert result.bound < result.cost == problem.evaluate(result.assignment)
+
+
+def test_a_better_matching_renews_the_patience():
+    problem = dm.Problem.from_matrices(*np.random.default_rng(0).random((2, 80, 80)))
+    result = dm.solve(problem, time_limit=None, patience=0.1)
+    not_yet_best = result.history["seconds"][result.history["cost"] > result.cost]
+    assert result.status == "stalled"
+    assert result.seconds >= not_yet_best.max(initial=0) + 0.1
+
+
 def test_options_may_be_positional():
     result = dm.solve(hard_problem(12), "amp-o", None, 2, 0.0, False)
     assert (result.status, result.iterations) == ("iteration_limit", 2)
@@ -72,6 +90,8 @@ def test_start_and_fixed_may_be_dicts():
         ({"method": None}, TypeError, "method is None; it must be one of auto"),
         ({"time_limit": -1}, ValueError, "time_limit is -1; it must be 0 or more"),
         ({"time_limit": "5"}, TypeError, "time_limit is '5'; it must be a real number"),
+        ({"patience": -1}, ValueError, "patience is -1; it must be 0 or more"),
+        ({"patience": "5"}, TypeError, "patience is '5'; it must be a real number"),
         ({"gap": math.nan}, ValueError, "gap is NaN"),
         ({"max_iterations": -1}, ValueError, "max_iterations is -1; it must be from 0"),
         ({"max_iterations": 2.5}, TypeError, "max_iterations is 2.5; it must be an integer"),

@@ -38,6 +38,7 @@ Options to_options(const py::dict& given) {
   Options options;
   options.method = given["method"].cast<std::string>();
   options.time_limit = given["time_limit"].cast<double>();
+  options.patience = given["patience"].cast<double>();
   options.gap = given["gap"].cast<double>();
   options.tighten = given["tighten"].cast<bool>();
   options.seed = given["seed"].cast<std::uint64_t>();

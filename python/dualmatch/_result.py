@@ -38,7 +38,8 @@ class Result:
         bound: No matching costs less than this.
         gap: ``(cost - bound) / max(|cost|, |bound|)``; 0 where they differ by rounding only.
         status: Why the run ended: "optimal", "infeasible", "time_limit", "iteration_limit",
-            "stalled" (the method can raise its bound no further) or "stopped" (by the callback).
+            "stalled" (the method can raise its bound no further, or `patience` ran out) or
+            "stopped" (by the callback).
         iterations: The number of iterations run.
         seconds: The time taken, set-up included.
         history: A structured array with the iteration, seconds, cost and bound of each iteration.

@@ -39,6 +39,7 @@ def solve(
     progress: bool = False,
     seed: int | None = 0,
     threads: int = 1,
+    patience: float | None = None,
 ) -> Result:
     """Finds a matching of least cost, and a lower bound on that cost.
 
@@ -61,6 +62,8 @@ def solve(
         progress: Whether to show a live line on stderr.
         seed: Seeds the randomised searches; None for a new seed at each call.
         threads: The most threads to use.
+        patience: The run stops as "stalled" after so many seconds without a better matching, once
+            it has one. None for no such limit.
 
     Raises:
         ValueError: On a bad option, or where the method's tables would not fit in memory.
@@ -81,6 +84,7 @@ def solve(
     options = {
         "method": method,
         "time_limit": math.inf if time_limit is None else as_number("time_limit", time_limit),
+        "patience": math.inf if patience is None else as_number("patience", patience),
         "max_iterations": max_iterations,
         "gap": as_number("gap", gap),
         "tighten": as_flag("tighten", tighten),

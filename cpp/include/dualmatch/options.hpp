@@ -43,6 +43,8 @@ struct Options {
   std::function<bool()> interrupted;
   std::uint64_t seed = 0;
   int threads = 1;
+  // The run stops as stalled after so many seconds without a better matching, once it has one.
+  double patience = kInfinity;
 };
 
 }  // namespace dualmatch

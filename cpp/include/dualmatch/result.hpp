@@ -15,7 +15,7 @@ enum class Status : std::uint8_t {
   kInfeasible,      // no matching keeps every rule; cost and bound are infinite
   kTimeLimit,       // the clock ran out
   kIterationLimit,  // Options::max_iterations were run
-  kStalled,         // the method can raise its bound no further
+  kStalled,         // the method can raise its bound no further, or Options::patience ran out
   kStopped,         // the callback or Options::interrupted asked for it
 };
 

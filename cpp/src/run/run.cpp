@@ -14,6 +14,9 @@ void check_options(const Options& options, Index n_nodes, Index n_labels) {
   if (!(options.time_limit >= 0.0)) {
     throw InputError("time_limit is " + quote(options.time_limit) + "; it must be 0 or more");
   }
+  if (!(options.patience >= 0.0)) {
+    throw InputError("patience is " + quote(options.patience) + "; it must be 0 or more");
+  }
   if (options.max_iterations.value_or(0) < 0) {
     throw InputError("max_iterations is " + std::to_string(options.max_iterations.value_or(0)) +
                      "; it must be 0 or more");
@@ -98,6 +101,7 @@ bool Run::keep_if_better(Matching matching) {
   result_.cost = score.value();
   paid_ = score;
   blurred_iterations_ = 0;
+  deadline_->renew_patience(options_->patience);
   raise_bound(-kInfinity);
   return true;
 }
@@ -123,8 +127,9 @@ std::optional<Status> Run::reason_to_stop() {
   if (solved()) return result_.assignment ? Status::kOptimal : Status::kInfeasible;
   if (callback_stopped_) return Status::kStopped;
   if (result_.iterations >= max_iterations_) return Status::kIterationLimit;
-  if (blurred_iterations_ > patience_) return Status::kStalled;
+  if (blurred_iterations_ > most_blurred_iterations_) return Status::kStalled;
   if (!deadline_->expired()) return {};
+  if (deadline_->has_lost_patience()) return Status::kStalled;
   return deadline_->was_interrupted() ? Status::kStopped : Status::kTimeLimit;
 }
 

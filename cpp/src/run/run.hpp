@@ -51,7 +51,7 @@ class Run {
   void set_precision(const CostSurvey& survey);
 
   // For a method that cannot close a blurred gap, however long it runs.
-  void stall_when_blurred() { patience_ = 0; }
+  void stall_when_blurred() { most_blurred_iterations_ = 0; }
 
   // Calls the method, to its end or until it throws Expired, and returns the result.
   Result execute(const std::function<void()>& method);
@@ -98,7 +98,7 @@ class Run {
   std::int64_t max_iterations_;
   Precision precision_;
   Sum paid_;  // the terms of the best matching
-  int patience_ = kPatience;
+  int most_blurred_iterations_ = kPatience;
   int blurred_iterations_ = 0;
   bool callback_stopped_ = false;
   Result result_;

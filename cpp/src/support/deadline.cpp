@@ -19,13 +19,15 @@ double Deadline::seconds() const {
 }
 
 bool Deadline::expired() {
-  if (was_interrupted_) return true;
+  if (was_interrupted_ || has_lost_patience_) return true;
   const double now = seconds();
   if (interrupted_ && std::this_thread::get_id() == owner_ && now >= next_poll_) {
     next_poll_ = now + kSecondsBetweenPolls;
     was_interrupted_ = interrupted_();
   }
-  return was_interrupted_ || now >= time_limit_;
+  if (was_interrupted_ || now >= time_limit_) return true;
+  if (now >= patience_end_) has_lost_patience_ = true;
+  return has_lost_patience_;
 }
 
 }  // namespace dualmatch

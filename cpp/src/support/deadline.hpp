@@ -28,7 +28,11 @@ class Deadline {
     if (expired()) throw Expired{};
   }
 
+  // Ends the run so many seconds from now, unless this is called again before that is noticed.
+  void renew_patience(double patience) { patience_end_ = seconds() + patience; }
+
   bool was_interrupted() const { return was_interrupted_; }
+  bool has_lost_patience() const { return has_lost_patience_; }
 
  private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
@@ -36,7 +40,9 @@ class Deadline {
   double time_limit_;
   std::function<bool()> interrupted_;
   double next_poll_;
+  std::atomic<double> patience_end_{kInfinity};
   std::atomic<bool> was_interrupted_{false};
+  std::atomic<bool> has_lost_patience_{false};
 };
 
 // Checks a deadline from inside a hot loop, once for every so many elements handled.

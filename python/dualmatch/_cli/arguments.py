@@ -13,7 +13,16 @@ from .. import __version__
 from .._solve import METHODS
 from .numbers import MARKS
 
-SOLVE_OPTIONS = ("method", "time_limit", "max_iterations", "gap", "tighten", "seed", "threads")
+SOLVE_OPTIONS = (
+    "method",
+    "time_limit",
+    "max_iterations",
+    "gap",
+    "tighten",
+    "seed",
+    "threads",
+    "patience",
+)
 POINTS_OPTIONS = ("invariance", "mirror", "tolerance", "threshold", "candidates")
 
 
@@ -159,6 +168,7 @@ def _add_shared_options(command: argparse.ArgumentParser) -> None:
     add("--method", metavar="M", help=f"one of {', '.join(METHODS)} (default: auto)")
     add("--time-limit", metavar="S", type=float, help="seconds a solve, or inf (default: 10)")
     add("--max-iterations", metavar="N", type=int, help="default: 1000, and no limit for auto")
+    add("--patience", metavar="S", type=float, help="stop after S seconds with no better matching")
     add("--gap", metavar="G", type=float, help="stop at this relative gap (default: 1e-6)")
     add("--no-tighten", dest="tighten", action="store_false", help="add no triplets (not for auto)")
     add("--seed", metavar="K", type=int, help="seeds the randomised searches (default: 0)")
