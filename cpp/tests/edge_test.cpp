@@ -130,7 +130,7 @@ TEST_CASE("an edge's min-marginals and table are exact, in each of its forms") {
     for (const Isa isa : usable_isas()) {
       FactorStore store(deadline);
       store.kernels = &message_kernels(isa);
-      store.narrow = trial % 2 == 0;
+      store.narrow = store.shortened = trial % 2 == 0;
       const EdgeFactor factor = edge.build(store);
       const detail::Table table = factor.table(kColumns);
       ++n_of_form[table.exact == nullptr ? 0 : table.n_listed == detail::Table::kFull ? 1 : 2];
@@ -166,6 +166,7 @@ TEST_CASE("a sweep errs a little downwards on narrow tables, and not at all on e
       FactorStore store(deadline);
       store.kernels = &message_kernels(isa);
       store.narrow = true;
+      store.shortened = trial % 8 < 4;
       const std::vector<double> narrow = edge.swept_min_marginal(store, target, true);
       REQUIRE(std::equal(narrow.begin(), narrow.end(), exact.begin(), is_close));
       n_lowered += narrow != exact ? 1 : 0;

@@ -258,8 +258,8 @@ class FactorGraph {
 
   void sweep(Direction direction, Weights weights, const Observer& observe);
 
-  // Puts the min-marginals of the links in their ports.
-  void receive(Index node, Visit::Range range);
+  // Puts the min-marginals of the links in their ports. `next` is what the sweep reads after them.
+  void receive(Index node, Visit::Range range, Span<const TableLink> next = {});
 
   // Takes the min-marginals that stand in the ports of `received` as messages, adds up the node's
   // costs, and returns their minimum.
@@ -275,6 +275,7 @@ class FactorGraph {
   std::function<void(std::size_t)> poll_ = [](std::size_t /*values*/) {};
   double damping_ = 1.0;
   bool narrow_ = false;
+  bool has_short_tables_ = false;
   bool prepared_ = false;
   bool abandoned_ = false;
   Index n_places_ = 0;
@@ -288,7 +289,7 @@ class FactorGraph {
   std::vector<Link> links_;
   std::vector<TableLink> tables_;  // one for each link
   std::vector<double> own_costs_;
-  std::vector<double> messages_;
+  std::shared_ptr<void> messages_;
 
   std::vector<float> narrow_inputs_;
   std::vector<double> collected_;

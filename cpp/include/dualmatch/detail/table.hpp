@@ -22,6 +22,7 @@ struct Table {
   const double* exact = nullptr;
   const float* narrow = nullptr;  // lowered as kernels/messages/kernels.hpp says
   Index n_listed = kFull;
+  Index n_fetched = 0;  // so many values are worth fetching before their turn
 
   bool has(bool as_narrow) const { return as_narrow ? narrow != nullptr : exact != nullptr; }
 };

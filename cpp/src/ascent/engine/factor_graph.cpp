@@ -6,6 +6,7 @@
 
 #include "kernels/messages/kernels.hpp"
 #include "model/validate.hpp"
+#include "support/pages.hpp"
 
 namespace dualmatch::detail {
 namespace {
@@ -187,6 +188,7 @@ void FactorGraph::list_tables() {
     }
     const Port& sender = link.ports[1 - link.target];
     tables_.push_back({table_of(link), sender.costs, sender.node, sender.size});
+    if (tables_.back().table.n_listed != Table::kFull) has_short_tables_ = true;
   }
 }
 
@@ -238,10 +240,8 @@ void FactorGraph::lay_out(const std::vector<Group>& groups) {
   for (const Node& node : nodes_) n_values += node.group_start[kGroups] * padded(node.size);
   links_.clear();
   make_room(links_, ports_.size());
-  std::vector<double> messages;
-  messages.reserve(n_values + kLanes);
-  messages.resize(kLanes, kInfinity);
-  double* next = align_to_lanes(messages.data());
+  std::shared_ptr<void> messages = allocate_pages(n_values * sizeof(double));
+  auto* next = static_cast<double*>(messages.get());
   for (const Step& step : steps_) {
     if (step.factor >= 0) continue;
     Node& node = nodes_[step.node];
@@ -249,8 +249,7 @@ void FactorGraph::lay_out(const std::vector<Group>& groups) {
     node.messages = next;
     links_.resize(links_.size() + node.group_start[kGroups]);
     const std::size_t block = node.group_start[kGroups] * padded(node.size);
-    messages.resize(messages.size() + block, kInfinity);
-    next += block;
+    next = std::fill_n(next, block, kInfinity);
     poll_(block);
   }
   std::vector<Index> filled(nodes_.size() * kGroups, 0);

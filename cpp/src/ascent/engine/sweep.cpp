@@ -21,8 +21,17 @@ double FactorGraph::iterate(const Observer& observe, Weights weights) {
 // Lines 3 to 10 of Algorithm 2.
 void FactorGraph::sweep(Direction direction, Weights weights, const Observer& observe) {
   const bool forward = direction == Direction::kForward;
+  const auto step_at = [&](std::size_t k) -> Step& {
+    return steps_[forward ? k : steps_.size() - 1 - k];
+  };
+  const auto read_at = [&](std::size_t k) -> Span<const TableLink> {
+    if (!has_short_tables_ || k == steps_.size() || step_at(k).factor >= 0) return {};
+    const Index node = step_at(k).node;
+    const NodeTables read = tables(node, visit_of(node, direction, weights).receive);
+    return {read.first, static_cast<std::size_t>(read.last - read.first)};
+  };
   for (std::size_t k = 0; k < steps_.size(); ++k) {
-    Step& step = steps_[forward ? k : steps_.size() - 1 - k];
+    Step& step = step_at(k);
     if (step.factor >= 0) {
       const Factor& factor = factors_[step.factor];
       step.minimum = take_turn(factor.type, factor.instance, ports(step.factor), direction);
@@ -30,7 +39,7 @@ void FactorGraph::sweep(Direction direction, Weights weights, const Observer& ob
     }
     const Visit& visit = visit_of(step.node, direction, weights);
     if (forward && visit.idle()) continue;
-    receive(step.node, visit.receive);
+    receive(step.node, visit.receive, read_at(k + 1));
     step.minimum = collect(step.node, visit.receive);
     if (observe) observe(step.node, direction);
     send(step.node, visit, step.minimum);
@@ -76,9 +85,11 @@ NodeTables FactorGraph::tables(Index node, Visit::Range range) const {
           padded(at.size), at.size};
 }
 
-void FactorGraph::receive(Index node, Visit::Range range) {
+void FactorGraph::receive(Index node, Visit::Range range, Span<const TableLink> next) {
   if (range.begin == range.end) return;
-  const NodeTables listed = tables(node, range);
+  NodeTables listed = tables(node, range);
+  listed.first_ahead = next.begin();
+  listed.last_ahead = next.end();
   const bool narrow = narrow_ && kernels_->narrow_inputs(listed, narrow_inputs_.data());
   const TableKernels& kernels = narrow ? kernels_->narrow : kernels_->exact;
   if (kernels.minima(listed, narrow_inputs_.data()) == 0) return;

@@ -7,6 +7,8 @@
 #include <memory>
 #include <vector>
 
+#include "support/pages.hpp"
+
 namespace dualmatch {
 
 class Arena {
@@ -18,7 +20,7 @@ class Arena {
     if (next_ == nullptr || std::align(alignment, bytes, next_, left_) == nullptr) {
       chunk_bytes_ = std::min(2 * chunk_bytes_, kLargestChunk);
       left_ = std::max(chunk_bytes_, bytes + alignment);
-      next_ = chunks_.emplace_back(new std::byte[left_]).get();
+      next_ = chunks_.emplace_back(allocate_pages(left_)).get();
       std::align(alignment, bytes, next_, left_);
     }
     T* values = static_cast<T*>(next_);
@@ -30,7 +32,7 @@ class Arena {
  private:
   static constexpr std::size_t kLargestChunk = std::size_t{1} << 22U;
 
-  std::vector<std::unique_ptr<std::byte[]>> chunks_;  // NOLINT(*-avoid-c-arrays)
+  std::vector<std::shared_ptr<void>> chunks_;
   std::size_t chunk_bytes_ = std::size_t{1} << 8U;
   void* next_ = nullptr;
   std::size_t left_ = 0;

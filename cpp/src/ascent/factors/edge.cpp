@@ -73,7 +73,7 @@ EdgeFactor::EdgeFactor(const StateLabels& rows, const StateLabels& columns, Span
 void EdgeFactor::keep(const StateLabels& rows, const StateLabels& columns, Span<const Cell> cells) {
   sizes_ = {rows.size, columns.size};
   labels_ = {rows.labels, columns.labels};
-  if (takes_tables(rows.size, columns.size, cells.size(), store().narrow)) {
+  if (takes_tables(rows.size, columns.size, cells.size(), store().narrow, store().shortened)) {
     tables_ = make_tables({rows, columns}, cells, store());
   } else if (!cells.empty()) {
     auto* sparse = store().arena.allocate<SparseTable>(2);

@@ -18,7 +18,7 @@ constexpr double kSmallStep = 0.6;
 constexpr double kNarrowStep = 0.45;
 
 // What the rows that a short table leaves out cost together, in its own steps.
-constexpr double kStepsForLeftOut = 8;
+constexpr double kStepsForLeftOut = 4;
 
 double steps(double rows, Index columns) {
   return rows * static_cast<double>(padded(columns)) / kLanes;
@@ -44,6 +44,11 @@ double slices(Index rows, Index columns, std::size_t n_cells) {
 
 // Whether an exact transposed copy of a full table saves more than it costs.
 bool is_small(Index rows, Index columns) { return padded(std::max(rows, columns)) <= 3 * kLanes; }
+
+// In a longer table, the processor sees for itself what comes next.
+Index n_fetched(std::size_t n_values) {
+  return static_cast<Index>(std::min<std::size_t>(n_values, 512));
+}
 
 bool fits_float(const Cell& cell) {
   const double magnitude = std::abs(cell.cost);
@@ -105,6 +110,12 @@ class ShortTables {
 
   Index n_listed(Index sender) const { return n_listed_[sender]; }
 
+  std::size_t n_values(Index target) const {
+    const std::size_t size = ends_[target].size;
+    return padded(ends_[1 - target].size) + (n_listed_[1 - target] * (1 + size)) + padded(size) -
+           size;
+  }
+
   // Needed before make().
   void find_twins() {
     const auto [rows, columns] = ends_;
@@ -125,9 +136,8 @@ class ShortTables {
     const Index size = ends_[target].size;
     const std::size_t n_marks = padded(ends_[sender].size);
     const std::size_t stride = 1 + size;
-    const std::size_t n_values = n_marks + (n_listed_[sender] * stride) + padded(size) - size;
-    auto* table = arena.allocate<Real>(n_values);
-    std::fill_n(table, n_values, Real{0});
+    auto* table = arena.allocate<Real>(n_values(target));
+    std::fill_n(table, n_values(target), Real{0});
     const auto row_of = [&](Index state) {
       return table + n_marks + ((places_[sender][state] - 1) * stride) + 1;
     };
@@ -157,10 +167,11 @@ class ShortTables {
 
 }  // namespace
 
-bool takes_tables(Index rows, Index columns, std::size_t n_cells, bool narrow) {
+bool takes_tables(Index rows, Index columns, std::size_t n_cells, bool narrow, bool shortened) {
   if (n_cells == 0) return false;
-  const double time = narrow ? kNarrowStep * table_steps(rows, columns, n_cells)
-                             : (is_small(rows, columns) ? kSmallStep : 1.0) * steps(rows, columns);
+  const double exact_step = is_small(rows, columns) ? kSmallStep : 1.0;
+  const double time = (narrow ? kNarrowStep : exact_step) *
+                      (shortened ? table_steps(rows, columns, n_cells) : steps(rows, columns));
   return std::max(rows, columns) > SparseTable::kMostStates ||
          time < kStepsForZeroCells + (kStepsForSlice * slices(rows, columns, n_cells));
 }
@@ -169,7 +180,7 @@ double edge_bytes(Index rows, Index columns, std::size_t n_cells) {
   constexpr double kBookkeeping = 384;
   constexpr double kBytesInStep = kLanes * sizeof(double);
   const double messages = static_cast<double>(padded(rows) + padded(columns)) * sizeof(double);
-  if (takes_tables(rows, columns, n_cells, true)) {
+  if (takes_tables(rows, columns, n_cells, true, true)) {
     const double full = (is_small(rows, columns) ? 3.0 : 2.0) * steps(rows, columns);
     return kBookkeeping + messages +
            (kBytesInStep * std::min(full, 3.0 * table_steps(rows, columns, n_cells)));
@@ -185,8 +196,7 @@ std::array<Table, 2> make_tables(const std::array<StateLabels, 2>& ends, Span<co
   const Index columns = ends[kColumns].size;
   const bool narrow = store.narrow && std::all_of(cells.begin(), cells.end(), fits_float);
   std::array<Table, 2> tables;
-  // Short tables save memory traffic, so they are for the large graphs that have narrow ones.
-  if (store.narrow && std::max(rows, columns) <= SparseTable::kMostStates) {
+  if (store.shortened && std::max(rows, columns) <= SparseTable::kMostStates) {
     ShortTables plan(ends, cells, store);
     if (short_steps(plan.n_listed(kRows), plan.n_listed(kColumns), rows, columns) <
         steps(rows, columns)) {
@@ -194,12 +204,13 @@ std::array<Table, 2> make_tables(const std::array<StateLabels, 2>& ends, Span<co
       for (const Index end : {kRows, kColumns}) {
         tables[end] = {plan.make<double>(end, store.exact_arenas[end]),
                        narrow ? plan.make<float>(end, store.narrow_arenas[end]) : nullptr,
-                       plan.n_listed(1 - end)};
+                       plan.n_listed(1 - end), n_fetched(plan.n_values(end))};
       }
       return tables;
     }
   }
   for (const Index end : {kRows, kColumns}) {
+    tables[end].n_fetched = n_fetched(static_cast<std::size_t>(rows) * columns);
     if (narrow) tables[end].narrow = make_full<float>(ends, cells, end, store.narrow_arenas[end]);
     if (end == kRows && (narrow || !is_small(rows, columns))) continue;
     tables[end].exact = make_full<double>(ends, cells, end, store.exact_arenas[end]);

@@ -39,9 +39,9 @@ StateLabels keep_labels(Index size, const LabelOf& label_of, double no_label, Fa
 }
 
 // Whether tables are faster than a SparseTable.
-bool takes_tables(Index rows, Index columns, std::size_t n_cells, bool narrow);
+bool takes_tables(Index rows, Index columns, std::size_t n_cells, bool narrow, bool shortened);
 
-// An estimate of the memory for an edge's costs and its two messages.
+// An estimate of the memory for an edge's costs and its two messages, in a large graph.
 double edge_bytes(Index rows, Index columns, std::size_t n_cells);
 
 // By receiving end. That for kColumns is always there in double precision.

@@ -16,21 +16,33 @@ constexpr double kHeight = 0.65;
 
 double send_from(const Port& sender, double* const* counterparts, double height, double limit) {
   const Index n_shared = sender.size - 1;
-  double& unshared = sender.costs[n_shared];
+  double* costs = sender.costs;
+  double& unshared = costs[n_shared];
   double best = unshared;
   double second = kInfinity;
+  double worst = 0.0;
+#ifdef __GNUC__
+#pragma GCC unroll 4
+#endif
   for (Index s = 0; s < n_shared; ++s) {
-    const double excess = sender.costs[s] + *counterparts[s];
+    const double excess = costs[s] + *counterparts[s];
     second = std::min(second, std::max(best, excess));
     best = std::min(best, excess);
+    worst = std::max(worst, excess);
   }
   const double level =
       std::max(0.0, std::min({((1.0 - height) * best) + (height * second), unshared, limit}));
   // The two ends of an assignment are exact opposites, and so the factor holds nothing.
+#ifdef __GNUC__
+#pragma GCC unroll 4
+#endif
   for (Index s = 0; s < n_shared; ++s) {
-    const double sent = sender.costs[s] - level;
-    sender.costs[s] = sent;
-    *counterparts[s] = sent == kInfinity ? kInfinity : -sent;
+    const double sent = costs[s] - level;
+    costs[s] = sent;
+    *counterparts[s] = -sent;
+  }
+  for (Index s = 0; worst == kInfinity && s < n_shared; ++s) {
+    if (costs[s] == kInfinity) *counterparts[s] = kInfinity;
   }
   if (unshared != kInfinity) unshared = 0.0;
   return level;

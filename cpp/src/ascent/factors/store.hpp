@@ -23,6 +23,8 @@ struct detail::FactorStore {
   const MessageKernels* kernels = &message_kernels(select_isa());
   // Whether edges keep narrow tables as well, for FactorGraph::set_narrow.
   bool narrow = false;
+  // Whether they take short tables where those are smaller, which pays only outside the cache.
+  bool shortened = false;
   // The highest level of a label factor, and the furthest that a flow factor moves a price.
   double limit = 1.0;
   Arena arena;

@@ -131,6 +131,13 @@ std::size_t Decomposition::work(Index engine_node) const {
 }
 
 double Decomposition::iterate(Weights weights) {
+  // An iteration of less than a millisecond need not ask at each node.
+  constexpr double kLittleWork = 1e6;
+  const double all_work = (graph_.bytes / sizeof(double)) + (16.0 * problem_->n_assignments());
+  if (all_work < kLittleWork) {
+    graph_.pacer.advance(static_cast<std::size_t>(all_work) + kLanes);
+    return engine().iterate({}, weights);
+  }
   return engine().iterate(
       [this](Index node, Direction /*direction*/) { graph_.pacer.advance(work(node)); }, weights);
 }

@@ -10,6 +10,9 @@ namespace {
 // In a smaller graph, converting the messages costs more than narrow tables save.
 constexpr double kLeastNarrowBytes = 3e5;
 
+// The tables of a smaller graph stay in the cache, where full ones are faster than short ones.
+constexpr double kLeastShortenedBytes = 2e7;
+
 // Calls visit(v, row, b, cost) for each pair term between a state `row` of u and an assignment b of
 // a later node v, in order of row.
 template <class Visit>
@@ -97,6 +100,7 @@ Layer::Layer(Orientation side, const std::vector<double>& unary,
 void Layer::add_edges(double share, bool for_common_labels) {
   const auto plan = plan_edges(side_, for_common_labels, *graph_);
   graph_->store.narrow = graph_->bytes > kLeastNarrowBytes;
+  graph_->store.shortened = graph_->bytes > kLeastShortenedBytes;
   std::vector<std::size_t> next(side_.n_nodes());
   std::vector<Cell> cells;
   for (Index u = 0; u < side_.n_nodes(); ++u) {

@@ -18,12 +18,6 @@ inline constexpr double kUnitRoundoff = 0x1p-53;
 
 constexpr std::size_t padded(std::size_t size) { return (size + kLanes - 1) / kLanes * kLanes; }
 
-// The first address from `values` on at which a cache line starts.
-inline double* align_to_lanes(double* values) {
-  const std::size_t past = reinterpret_cast<std::uintptr_t>(values) / sizeof(double) % kLanes;
-  return values + ((kLanes - past) % kLanes);
-}
-
 // A node's own costs, and the messages that it has sent, side by side.
 struct NodeMessages {
   const double* own;
@@ -68,6 +62,9 @@ struct NodeTables {
   double* messages;
   std::size_t width;
   Index size;
+  // The links that are read next, so that their memory can be fetched meanwhile.
+  const detail::TableLink* first_ahead = nullptr;
+  const detail::TableLink* last_ahead = nullptr;
 };
 
 // Narrow tables are scanned in single precision. With each entry lowered by kNarrowError of itself,

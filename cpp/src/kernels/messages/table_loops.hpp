@@ -17,6 +17,12 @@ const Real* values_of(const detail::Table& table) {
   }
 }
 
+bool is_short(const detail::TableLink& link) { return link.table.n_listed != detail::Table::kFull; }
+
+std::size_t n_inputs(const detail::TableLink& link) {
+  return (static_cast<std::size_t>(link.rows) + kLanes - 1) / kLanes * kLanes;
+}
+
 template <class Real>
 constexpr Real kLaneNumbers[kLanes] = {0, 1, 2, 3, 4, 5, 6, 7};
 
@@ -66,23 +72,8 @@ void store_minima(double* to, const Floats& least) {
   store(to, widen(lowered + all(-0x1p-120F)));
 }
 
-// A node's tables and its senders' messages lie all over a memory that may not fit in the cache.
-template <std::size_t kLines>
-inline void prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
-  for (std::size_t k = 0; k < kLines; ++k) {
-    __builtin_prefetch(static_cast<const char*>(address) + (k * kLanes * sizeof(double)));
-  }
-#endif
-}
-
 // Rounds what the senders have sent, one padded vector after another.
 bool narrow_inputs(const NodeTables& node, float* to) {
-  for (const detail::TableLink* link = node.first; link != node.last; ++link) {
-    if (link->table.n_listed == detail::Table::kFull) continue;
-    prefetch<2>(link->sent);
-    prefetch<4>(link->table.narrow);
-  }
   Lanes largest = all(0.0);
   for (const detail::TableLink* link = node.first; link != node.last; ++link) {
     if (link->table.narrow == nullptr) continue;
@@ -135,37 +126,88 @@ inline void short_minima(const Real* table, std::size_t n_marks, Index n_listed,
   }
 }
 
-template <class Real>
-Index table_minima(const NodeTables& given, const float* inputs) {
-  const NodeTables node = given;
+struct PassedOver {
   Index n_missing = 0;
-  for_each_block<6>(node.width, [&](std::size_t at, auto block) {
-    constexpr std::size_t kSize = decltype(block)::kSize;
+  Index n_of_other_form = 0;
+};
+
+// Calls minima(block, link, table, in, at, out) for each block of each table of one form.
+template <bool kShort, std::size_t kMostRegisters, class Real, class Minima>
+inline PassedOver for_each_table(const NodeTables& node, const float* inputs, Minima minima) {
+  const detail::TableLink* last = node.last;
+  const std::size_t width = node.width;
+  PassedOver passed;
+  for_each_block<kMostRegisters>(width, [&](std::size_t at, auto block) {
     const float* next_input = inputs;
     double* out = node.messages + at;
-    n_missing = 0;
-    for (const detail::TableLink* link = node.first; link != node.last; ++link, out += node.width) {
+    passed = {};
+    for (const detail::TableLink* link = node.first; link != last; ++link, out += width) {
       const Real* table = values_of<Real>(link->table);
       if (table == nullptr) {
-        ++n_missing;
+        ++passed.n_missing;
         continue;
       }
-      const std::size_t n_inputs = (link->rows + kLanes - 1) / kLanes * kLanes;
       const Real* in = nullptr;
       if constexpr (sizeof(Real) == sizeof(float)) {
         in = next_input;
-        next_input += n_inputs;
+        next_input += n_inputs(*link);
       } else {
         in = link->sent;
       }
-      if (link->table.n_listed == detail::Table::kFull) {
-        full_minima<kSize>(table, link->rows, node.size, in, at, out);
+      if (is_short(*link) == kShort) {
+        minima(block, *link, table, in, at, out);
       } else {
-        short_minima<kSize>(table, n_inputs, link->table.n_listed, node.size, in, at, out);
+        ++passed.n_of_other_form;
       }
     }
   });
-  return n_missing;
+  return passed;
+}
+
+// Fetches a link's input and table.
+template <class Real>
+inline void prefetch([[maybe_unused]] const detail::TableLink& link) {
+#ifdef __GNUC__
+  __builtin_prefetch(link.sent);
+  __builtin_prefetch(link.sent + (link.rows / 2));
+  __builtin_prefetch(link.sent + link.rows - 1);
+  constexpr Index kInLine = 64 / sizeof(Real);
+  const Real* table = values_of<Real>(link.table);
+  const Index n_fetched = table == nullptr ? 0 : link.table.n_fetched;
+  for (Index at = 0; at < n_fetched; at += 4 * kInLine) {  // fewer trips are easier to predict
+    for (Index k = 0; k < 4; ++k) __builtin_prefetch(table + at + (k * kInLine));
+  }
+  asm volatile("");  // or gcc takes this for a function with no effect, and drops its calls
+#endif
+}
+
+// Short tables take less time to scan than to fetch, and lie all over the memory.
+template <class Real>
+void all_short_minima(const NodeTables& node, const float* inputs) {
+  const std::size_t size = node.size;
+  const detail::TableLink* ahead = node.first_ahead;
+  const detail::TableLink* last_ahead = node.last_ahead;
+  for_each_table<true, 4, Real>(
+      node, inputs,
+      [&](auto block, const auto& link, const Real* table, const Real* in, auto at, double* out) {
+        if (ahead != last_ahead) prefetch<Real>(*ahead++);
+        short_minima<decltype(block)::kSize>(table, n_inputs(link), link.table.n_listed, size, in,
+                                             at, out);
+      });
+  while (ahead != last_ahead) prefetch<Real>(*ahead++);
+}
+
+template <class Real>
+Index table_minima(const NodeTables& node, const float* inputs) {
+  const std::size_t size = node.size;
+  const PassedOver passed = for_each_table<false, 6, Real>(
+      node, inputs,
+      [size](auto block, const auto& link, const Real* table, const Real* in, auto at,
+             double* out) {
+        full_minima<decltype(block)::kSize>(table, link.rows, size, in, at, out);
+      });
+  if (passed.n_of_other_form > 0) all_short_minima<Real>(node, inputs);
+  return passed.n_missing;
 }
 
 Lanes load_wide(const double* from) { return load(from); }
@@ -175,9 +217,9 @@ Lanes load_wide(const float* from) { return widen(load(from)); }
 template <class Real>
 inline const Real* find_row(const detail::TableLink& link, Index state, std::size_t size) {
   const Real* table = values_of<Real>(link.table);
-  if (link.table.n_listed == detail::Table::kFull) return table + (state * size);
+  if (!is_short(link)) return table + (state * size);
   if (table[state] != detail::Table::kListed) return nullptr;
-  const Real* row = table + ((link.rows + kLanes - 1) / kLanes * kLanes);
+  const Real* row = table + n_inputs(link);
   while (row[0] != static_cast<Real>(state)) row += 1 + size;
   return row + 1;
 }
