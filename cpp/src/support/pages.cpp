@@ -14,7 +14,7 @@ std::shared_ptr<void> allocate_pages(std::size_t bytes) {
   const std::size_t alignment = bytes >= kHugePage ? kHugePage : kCacheLine;
   std::size_t room = bytes + alignment;
   void* start = ::operator new(room);
-  const std::shared_ptr<void> owner(start, [](void* block) { ::operator delete(block); });
+  std::shared_ptr<void> owner(start, [](void* block) { ::operator delete(block); });
   std::align(alignment, bytes, start, room);
 #ifdef MADV_HUGEPAGE
   if (alignment == kHugePage) madvise(start, bytes, MADV_HUGEPAGE);  // a refusal does no harm
