@@ -53,6 +53,21 @@ def test_a_set_in_which_no_point_is_near_its_partner_is_found_by_its_outline():
     assert share_right(P, moved(noisy(P, 0.25))) >= 0.7
 
 
+def test_bending_by_several_spacings_is_followed():
+    P = cloud(2500)
+    assert share_right(P, moved(noisy(P + 2 * np.sin(P[:, ::-1] / 15)))) >= 0.97
+
+
+def test_descriptors_lead_to_the_scale_of_a_sparser_set():
+    Q, features = cloud(900), np.random.default_rng(1).normal(size=(900, 8))
+    descriptors = noisy(features[:300], 0.3), features
+    P = moved(noisy(Q[:300]), "similarity")
+    problem = dm.Problem.from_points(
+        P, Q, descriptors=descriptors, descriptor_weight=0, invariance="similarity"
+    )
+    assert np.mean(dm.solve(problem, max_iterations=12).assignment == np.arange(300)) >= 0.95
+
+
 def test_a_large_mirror_image_is_found_only_if_allowed():
     P = cloud(120)
     assert share_right(P, moved(mirrored(P))) == 1
@@ -82,6 +97,12 @@ def test_a_copy_of_a_few_points_is_found_in_either_order(few, many, dimensions, 
     assert share_right(copy, crowd, invariance=invariance) == 1
     labels = match(crowd, copy, invariance=invariance)
     assert labels.tolist() == [*range(few), *[-1] * (many - few)]
+
+
+@pytest.mark.parametrize("invariance", SCALES)
+def test_a_noisy_copy_of_a_few_points_is_found(invariance):
+    crowd = cloud(100)
+    assert share_right(moved(noisy(crowd[:10]), invariance), crowd, invariance=invariance) == 1
 
 
 def test_two_points_are_found_by_their_distance():

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._convert import Floats, all_assignments, require_room
 from .._warning import warn
-from .neighbors import Rows, as_edges, in_order, nearest, nearest_edges
+from .neighbors import Rows, as_edges, in_order, nearest, nearest_edges, spacing
 from .pose.alignment import Alignment, align, in_place
 from .pose.motion import Motion
 from .shape_costs import as_lengths, as_vectors, edge_terms, norms, triangle_terms
@@ -35,6 +35,7 @@ _LEAST_TOLERANCE = 0.2
 # source is joined; and more widely still if it may be denser, while the images are few.
 _SEARCHED_NEIGHBORS = 16
 _FEW_IMAGES = 2_000_000
+_FEW_TRIANGLES = 1_000_000
 _SHARE_OF_EDGES = 0.6  # beside triangles, whose relaxation is weaker
 _ADVICE = "check `invariance` and `mirror`, or give `descriptors` or a list of `candidates`"
 
@@ -163,10 +164,14 @@ def _terms(
     if settings.invariance != "similarity":
         shape = as_vectors if settings.invariance == "translation" else as_lengths
         return edge_terms(P, Q, edges, searched, assignments, shape, tolerance)
-    P = P * pose.scale if pose else P
+    has_scale = pose and (pose.stands_out or len(Q) < _UNEQUAL * len(P))
+    P = P * (pose.scale if pose and has_scale else spacing(Q) / spacing(P))
     pairs, pairwise = edge_terms(
         P, Q, edges, searched, assignments, as_lengths, TOLERANCES["rigid"]
     )
+    # About the number of images of the triangles, of which a quarter fit.
+    if len(pairs) ** 2 * len(P) > _FEW_TRIANGLES * len(edges) * len(assignments):
+        return pairs, pairwise
     triples, ternary = triangle_terms(P, Q, edges, assignments, pairs, tolerance)
     return pairs, _SHARE_OF_EDGES * pairwise, triples, (1 - _SHARE_OF_EDGES) * ternary
 

@@ -22,18 +22,21 @@ from .bending import Placement, grown
 from .motion import Motion, Poses, joined, through
 from .outlines import Rated, SoftMatcher, by_axes
 from .seeds import Seed, Seeds, extent
-from .target import Target, evidence
+from .target import Target, enough_evidence, evidence
 
-_ENOUGH_EVIDENCE = 25  # unrelated random sets reach about 10, and 19 for a few points in space
+_SOME_EVIDENCE = 10  # about the most that unrelated sets reach
+_PAIRS_TO_PROVE = 64
 _FIRST_BASES = 3
-_MOST_POINTS = 0.6  # the share of the source that ends the search once it is placed closely
+_SETTLED = 0.6  # the share of the source that ends the search once it is placed closely
 _WORK_FOR_EACH_POINT = 2000
-_LEAST_WORK, _MOST_WORK = 150_000, 5_000_000
+_LEAST_WORK, _LEAST_WORK_FOR_TEMPLATE, _MOST_WORK = 100_000, 600_000, 5_000_000
+_SHARE_FOR_A_BETTER = 0.25  # of the work, once there is a pose
 _SAMPLE = 200  # the points that refine a pose of the whole
 _PATCHES, _PATCH = 4, 150  # the points that rate one
 _RATED, _FINALISTS = 16, 3  # poses
 _LEAST_TO_RATE = 20  # points; among fewer, a soft matching is good by chance
 _LEAST_LEAD = 0.1  # in reward for each point, over the usual pose
+_FAR = 1e15  # in units of a set's size; keeps all products finite
 _PREFERENCE = 1.02  # for the earlier of two poses; the first leaves the source unturned
 
 
@@ -56,7 +59,11 @@ def align(source: Floats, target: Floats, motion: Motion, hints: Rows | None = N
         return Alignment(in_place(source, target), 1.0, False, np.zeros(0))
     if hints is not None:
         hints = in_order(np.column_stack([rows[hints[:, 0]], labels[hints[:, 1]]]))
-    as_it_lies = Poses(np.eye(len(start))[None] * own_unit / unit, (start - end)[None, None] / unit)
+    ratio, shift = (
+        np.clip(own_unit / unit, 1 / _FAR, _FAR),
+        np.clip((start - end) / unit, -_FAR, _FAR),
+    )
+    as_it_lies = Poses(ratio * np.eye(len(start))[None], shift[None, None])
     (pose, places, pairs), stands_out = _Search(points, others, motion, hints, as_it_lies).run()
     errors = np.linalg.norm(places[pairs[:, 0]] - others[pairs[:, 1]], axis=1)
     scale = float(pose.scale) * unit / own_unit
@@ -79,7 +86,7 @@ def _center_and_unit(points: Floats) -> tuple[Floats, float]:
 
 def _distinct(points: Floats) -> tuple[Floats, Rows]:
     """The points that differ by more than rounding, and the position of each among them."""
-    distinct, rows = np.unique(points.clip(-1e30, 1e30).round(12), axis=0, return_inverse=True)
+    distinct, rows = np.unique(points.clip(-_FAR, _FAR).round(12), axis=0, return_inverse=True)
     return distinct, rows.ravel()
 
 
@@ -93,7 +100,8 @@ class _Search:
         self._sample = source[np.random.default_rng(0).permutation(len(source))[:_SAMPLE]]
         scale = extent(target) / extent(source) if motion.scales else 1.0
         centered = self._centered(scale * np.eye(source.shape[1])[None])
-        self._unturned = joined([Poses(*(np.clip(a, -1e30, 1e30) for a in as_it_lies)), centered])
+        self._unturned = joined([as_it_lies, centered])
+        self._is_template = 2 * len(source) <= len(target)
         self._weak: list[Seed] = []
         self._close: Placement | None = None
         self._close_score = 0.0
@@ -111,12 +119,11 @@ class _Search:
             self._offer_whole(self._centered(self._close.pose.linear[None]))
             return self._close, True
         soft, stands_out = self._by_soft_matching(outlines)
-        if not stands_out or self._close:
-            self._offer(self._further_seeds())
-        if self._close and not (stands_out and self._prefers(soft)):
-            return self._close, True
-        is_template = 2 * len(self._source) <= len(self._target.points)
-        if is_template and len(self._source) < _LEAST_TO_RATE and self._weak:
+        self._offer(self._further_seeds(has_pose=stands_out))
+        if self._close:
+            is_rival = not self._is_settled() and (stands_out or self._agrees(soft, self._close))
+            return (self._better(self._close, soft) if is_rival else self._close), True
+        if self._is_template and len(self._source) < _LEAST_TO_RATE and self._weak:
             pose = max(self._weak, key=lambda seed: seed.evidence).pose
             return Placement(pose, pose(self._source), np.empty((0, 2), np.intp)), False
         return soft, stands_out
@@ -125,15 +132,16 @@ class _Search:
         return through(linear, self._source.mean(axis=0), self._target.points.mean(axis=0))
 
     def _is_settled(self) -> bool:
-        return self._close is not None and len(self._close.pairs) >= _MOST_POINTS * len(
-            self._source
-        )
+        count = len(self._close.pairs) if self._close else 0
+        return count >= _SETTLED * len(self._source)
 
-    def _further_seeds(self) -> Iterator[Seed]:
-        work = np.clip(_WORK_FOR_EACH_POINT * len(self._target.points), _LEAST_WORK, _MOST_WORK)
+    def _further_seeds(self, has_pose: bool) -> Iterator[Seed]:
+        least = _LEAST_WORK_FOR_TEMPLATE if self._is_template else _LEAST_WORK
+        work = np.clip(_WORK_FOR_EACH_POINT * len(self._target.points), least, _MOST_WORK)
         for seed in self._seeds:
             yield seed
-            if self._is_settled() or self._seeds.work > work / (4 if self._close else 1):
+            share = _SHARE_FOR_A_BETTER if has_pose or self._close else 1
+            if self._is_settled() or self._seeds.work > share * work:
                 return
 
     def _evidence(self, places: Floats) -> Floats:
@@ -152,21 +160,33 @@ class _Search:
         self._offer([Seed(pose, np.arange(len(self._source)), found)])
 
     def _offer(self, seeds: Iterable[Seed]) -> None:
-        """Grows the seeds that have enough evidence and say something new, and keeps the best."""
+        """Grows the seeds that say something new, and keeps the best.
+
+        Bending weakens a seed's evidence, so a doubtful one may prove itself by growing.
+        """
+        proof = max(_PAIRS_TO_PROVE, len(self._source) // 20)
         for seed in seeds:
-            if seed.evidence < _ENOUGH_EVIDENCE:
+            is_sure = seed.evidence >= enough_evidence(self._target, self._motion)
+            if not is_sure:
                 self._weak.append(seed)
-            elif not self._is_known(seed):
+            may_grow = seed.evidence >= _SOME_EVIDENCE and len(self._source) >= proof
+            if (is_sure or may_grow) and not self._is_known(seed):
                 found = grown(self._source, self._target, self._motion, seed.pose, seed.patch)
                 score = float(self._evidence(found.places)) * (1 + 4 * self._hinted(found.pairs))
-                if len(found.pairs) > 1 and score > _PREFERENCE * self._close_score:
+                is_borne_out = len(found.pairs) >= (2 if is_sure else proof)
+                if is_borne_out and score > _PREFERENCE * self._close_score:
                     self._close, self._close_score = found, score
 
     def _is_known(self, seed: Seed) -> bool:
-        if self._close is None:
-            return False
-        moves = seed.pose(self._source[seed.patch]) - self._close.places[seed.patch]
-        return bool(np.median(np.linalg.norm(moves, axis=1)) < self._target.radius / 2)
+        places = seed.pose(self._source[seed.patch])
+        return self._close is not None and self._are_near(places, self._close.places[seed.patch])
+
+    def _agrees(self, soft: Placement, close: Placement) -> bool:
+        points, labels = close.pairs.T
+        return self._are_near(soft.places[points], self._target.points[labels])
+
+    def _are_near(self, these: Floats, those: Floats) -> bool:
+        return bool(np.median(np.linalg.norm(these - those, axis=1)) < self._target.radius / 2)
 
     def _patches(self) -> Rows:
         if len(self._source) <= _PATCHES * _PATCH:
@@ -192,7 +212,8 @@ class _Search:
         best = max(finalists, key=lambda f: worth(f) * (_PREFERENCE if f is finalists[0] else 1))
         usual = float(np.median([each.upper for each in rated])) if motion.turns else 0.0
         lead = best.upper - max(usual, matcher.by_chance(best.placement))
-        stands_out = len(source) >= _LEAST_TO_RATE and lead > max(_LEAST_LEAD, len(patches) ** -0.5)
+        least_lead = max(_LEAST_LEAD, 1.5 / np.sqrt(len(patches)))
+        stands_out = len(source) >= _LEAST_TO_RATE and lead > least_lead
         placement = best.placement
         if len(patches) < len(source):
             matcher = SoftMatcher(source, target, motion)
@@ -210,10 +231,9 @@ class _Search:
         order = np.argsort(self._target.distinct_hits(poses(points)).chances.mean(axis=1))
         return [Poses(poses.linear[k] * scales[k], poses.shift[k]) for k in order[:_RATED]]
 
-    def _prefers(self, soft: Placement) -> bool:
-        """Whether it gives a better soft matching than the close placement does."""
-        assert self._close is not None
+    def _better(self, close: Placement, soft: Placement) -> Placement:
+        """The one from which a soft matching earns more."""
         patches = self._patches()
         matcher = SoftMatcher(self._source[patches], self._target, self._motion)
-        rewards = [matcher.improved(p.pose, p.places[patches]).reward for p in (soft, self._close)]
-        return rewards[0] > _PREFERENCE * rewards[1]
+        rewards = [matcher.improved(p.pose, p.places[patches]).reward for p in (close, soft)]
+        return soft if rewards[1] > _PREFERENCE * rewards[0] else close

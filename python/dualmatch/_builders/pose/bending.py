@@ -14,6 +14,7 @@ from .target import Target
 _CLOSE = 0.15  # the chance below which a point has hit
 _WITNESSES = 8  # a hit is trusted if half of so many neighbours have hit too
 _FITTED_NEIGHBORS = 16
+_FEWEST_TO_BEND = 9
 _STIFFNESS = 0.01  # draws the slope of a local fit towards the pose's
 _GROWTH = 1.5
 _MOST_WAVES = 100
@@ -36,7 +37,7 @@ def bent(
     that a wrong pair does not confirm itself.
     """
     places = pose(source[wanted])
-    if len(known) <= _FITTED_NEIGHBORS:
+    if len(known) < _FEWEST_TO_BEND:
         return places
     count = min(count, len(known) - 1)
     starts, moves = source[known], ends - pose(source[known])
@@ -61,29 +62,31 @@ def grown(source: Floats, target: Target, motion: Motion, pose: Poses, patch: Ro
     has_hit, is_trusted = np.zeros(len(source), bool), np.zeros(len(source), bool)
 
     def trust(points: Rows) -> Rows:
+        """Judges these points at their places, and returns all that are fit to lead others."""
         hits = target.distinct_hits(places[points])
         labels[points], has_hit[points] = hits.labels, hits.chances < _CLOSE
         is_trusted[points] = has_hit[points] & (2 * has_hit[witnesses[points]].sum(axis=1) >= count)
-        return np.flatnonzero(is_trusted)
+        trusted = np.flatnonzero(is_trusted)
+        return np.asarray(trusted[3 * is_trusted[witnesses[trusted]].sum(axis=1) >= count])
 
     known, reach = trust(patch), len(patch)
     for _ in range(_MOST_WAVES):
-        if len(known) < 2:
+        if len(known) < (_FEWEST_TO_BEND if reach > 4 * len(patch) else 2):
             break
         reach = min(int(reach * _GROWTH), len(source))
         ends = target.points[labels[known]]
         pose = fit(source[known], ends, motion)
-        wave = order[:reach][~is_trusted[order[:reach]]]
+        wave = np.setdiff1d(order[:reach], known, assume_unique=True)
         places[wave] = bent(source, pose, known, ends, wave, _FITTED_NEIGHBORS)
         before, known = len(known), trust(wave)
         if reach == len(source) and len(known) < 1.005 * before:
-            ends = target.points[labels[known]]
-            pose = fit(source[known], ends, motion)
-            choices = (
-                pose(source),
-                bent(source, pose, known, ends, np.arange(len(source)), _FITTED_NEIGHBORS),
-            )
-            places = min(choices, key=lambda choice: np.abs(choice[known] - ends).sum())
-            known = trust(order)
             break
-    return Placement(pose, places, np.column_stack([known, labels[known]]))
+    if len(known) >= 2:
+        ends = target.points[labels[known]]
+        pose, everyone = fit(source[known], ends, motion), np.arange(len(source))
+        choices = pose(source), bent(source, pose, known, ends, everyone, _FITTED_NEIGHBORS)
+        places = min(choices, key=lambda choice: np.abs(choice[known] - ends).sum())
+        trust(everyone)
+    return Placement(
+        pose, places, np.column_stack([np.flatnonzero(is_trusted), labels[is_trusted]])
+    )

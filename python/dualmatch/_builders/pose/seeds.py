@@ -24,6 +24,7 @@ _LEAST_HEIGHT = 0.3  # of a base, as a share of its longest side
 _FEW_TRIANGLES = 200_000  # so many of the target's are always compared with a base
 _MOST_TRIANGLES = 4_000_000
 _FINALISTS = 96  # the poses that are refined
+_REFINEMENTS = ((5, 32), (10, 8), (PATCH, 1))  # on so many points, after which so many poses remain
 _MOST_HINTS = 24  # of a corner
 
 
@@ -165,9 +166,10 @@ class Seeds:
                 used = np.column_stack([used, labels])
             kept = _least(scores, max(len(scores) // 4, _FINALISTS))
             poses, scores, used = poses.take(kept), scores[kept], used[kept]
-        for size, count in ((PATCH // 3, _FINALISTS // 6), (PATCH, 1)):
+        for size, count in _REFINEMENTS:
             poses = target.refined(source[patch[:size]], poses, self._motion, steps=2)
-            found = evidence(target.distinct_hits(poses(source[patch])).chances, self._motion)
+            hits = target.distinct_hits(poses(source[patch[: 3 * size]]))
+            found = evidence(hits.chances, self._motion)
             poses = poses.take(_least(-found, count))
         self.work += 100 * _FINALISTS
         return Seed(poses.take(0), patch, float(found.max()))

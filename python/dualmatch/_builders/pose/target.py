@@ -69,6 +69,14 @@ class Target:
         return poses
 
 
+def enough_evidence(target: Target, motion: Motion) -> float:
+    """More than the best pose of an unrelated set is likely to have, which grows with the number
+    of poses. The search tries too few of them to get near the upper limit."""
+    count, dimensions = target.points.shape
+    freedom = dimensions + motion.turns * dimensions * (dimensions - 1) / 2 + motion.scales
+    return float(min(7 + freedom / 2 * np.log(count), 25))
+
+
 def evidence(chances: Floats, motion: Motion) -> Floats:
     """Minus the logarithm of the probability of so many so small chances, along the last axis.
 
