@@ -1,6 +1,7 @@
-// The rearrangement bound: the entries of A meet those of B that suit them best, one each, wherever
-// they stand. It takes a sort of the entries and no table. For two isomorphic matrices it is the
-// optimum, to within less than what a run counts as rounding.
+// The rearrangement bound. A row of A gains most at a row of B if their k-th largest entries meet,
+// for every k; and the k-th largest entries of all rows gain most if they meet in sorted order. For
+// graphs without weights that pairs the sorted degrees. It takes two sorts and no table. For two
+// isomorphic matrices it is the optimum, to within less than what a run counts as rounding.
 #pragma once
 
 #include "dualmatch/matrix_problem.hpp"
