@@ -12,7 +12,6 @@
 #include "matrix/bounds/convex_root.hpp"
 #include "matrix/bounds/eigenvectors.hpp"
 #include "matrix/bounds/rearrangement.hpp"
-#include "matrix/primal/annealing.hpp"
 #include "matrix/primal/embedding.hpp"
 #include "matrix/primal/population.hpp"
 #include "matrix/primal/softassign.hpp"
@@ -20,64 +19,12 @@
 #include "matrix/tree.hpp"
 #include "matrix/twins.hpp"
 #include "model/matrix_costs.hpp"
+#include "random_matrices.hpp"
 #include "random_problems.hpp"
 #include "support/random.hpp"
 
 namespace dualmatch::matrix {
 namespace {
-
-std::vector<double> random_values(Random& random, Index count, double zeros, double infinities) {
-  const double unit = random.below(3) == 0 ? 0.37 : 1.0;
-  const int lowest = random.below(2) == 0 ? -4 : 1;
-  const int range = 1 + random.below(9);
-  std::vector<double> values(count);
-  for (double& value : values) {
-    value = random.uniform() < zeros ? 0.0 : unit * (lowest + random.below(range));
-    if (random.uniform() < infinities) value = kInfinity;
-  }
-  return values;
-}
-
-SquareMatrix random_square(Random& random, Index size) {
-  std::vector<double> values = random_values(random, size * size, random.uniform(), 0.0);
-  const bool symmetric = random.below(2) == 0;
-  for (Index i = 0; symmetric && i < size; ++i) {
-    for (Index j = 0; j < i; ++j) values[i * size + j] = values[j * size + i];
-  }
-  return SquareMatrix::dense(size, values.data());
-}
-
-MatrixProblem random_matrices(Random& random, Index n, Index m) {
-  MatrixProblemData data{random_square(random, n), random_square(random, m), {}, {}, {}};
-  if (random.below(2) == 0) data.linear = random_values(random, n * m, 0.3, 0.15);
-  if (random.below(3) == 0) data.unassigned = random_values(random, n, 0.3, 0.3);
-  if (random.below(3) == 0) data.unused = random_values(random, m, 0.3, 0.3);
-  return MatrixProblem(std::move(data));
-}
-
-// Calls check(form, optimum) for seeded problems that have a matching, some with a fixed
-// assignment.
-template <class Check>
-void for_small_forms(int count, const Check& check) {
-  Random random(7);
-  Deadline deadline;
-  for (int k = 0; k < count; ++k) {
-    CAPTURE(k);
-    const Index n = 1 + random.below(5);
-    const MatrixProblem problem = random_matrices(random, n, 1 + random.below(5));
-    std::vector<Assignment> fixed;
-    if (k % 3 == 0) fixed.push_back({random.below(n), random.below(problem.n_labels())});
-    double optimum = kInfinity;
-    testing::for_each_matching(problem.expand().data(), [&](const Matching& matching) {
-      if (!fixed.empty() && matching[fixed[0].node] != fixed[0].label) return;
-      optimum = std::min(optimum, problem.evaluate(matching));
-    });
-    if (optimum == kInfinity) continue;
-    const std::optional<Layout> layout = Layout::make(problem, fixed);
-    REQUIRE(layout);
-    check(FactoredForm(*layout, deadline), optimum);
-  }
-}
 
 // The most that one swap gains.
 double best_gain(const FactoredForm& form, Permutation permutation) {
@@ -112,17 +59,6 @@ TEST_CASE("an expansion charges what the matrices do, and no less than the first
     });
     CHECK(agrees);
   }
-}
-
-// Every matching that keeps the rules, as a permutation with its cost.
-std::vector<Member> all_permutations(const FactoredForm& form) {
-  const Layout& layout = form.layout();
-  std::vector<Member> all;
-  testing::for_each_matching(layout.problem().expand().data(), [&](const Matching& matching) {
-    const double cost = layout.problem().evaluate(matching);
-    if (cost < kInfinity) all.push_back({layout.project(matching), cost});
-  });
-  return all;
 }
 
 // Whether the bound, and that of each branch, is below all the permutations that it speaks of.
@@ -353,7 +289,6 @@ TEST_CASE("the searches by swaps end where no swap helps") {
     CHECK(form.cost(searched, deadline) <= cost - best_gain(form, start) + 0.01);
     CHECK(best_gain(form, searched) < 0.01);
     CHECK(best_gain(form, swaps.descend(start, team)) < 0.01);
-    CHECK(form.cost(anneal(form, start, 0.0, 1e5, random, deadline), deadline) <= cost + 1e-9);
     ++n_checked;
   }
   CHECK(n_checked > 20);

@@ -12,9 +12,8 @@
 #include "matrix/bounds/rearrangement.hpp"
 #include "matrix/expanded.hpp"
 #include "matrix/form.hpp"
-#include "matrix/primal/annealing.hpp"
 #include "matrix/primal/embedding.hpp"
-#include "matrix/primal/memetic.hpp"
+#include "matrix/primal_search.hpp"
 #include "matrix/tree.hpp"
 #include "matrix/twins.hpp"
 #include "model/matrix_costs.hpp"
@@ -29,7 +28,6 @@ namespace {
 // Work is in about nanoseconds. A cell is a (row, column).
 constexpr double kLongestFirstSlice = 1e6;
 constexpr double kLongestSlice = 5e6;
-constexpr double kFirstAnnealing = 1e7;
 constexpr double kMostTreeWork = 8e7;  // in an iteration
 constexpr int kMostTermSteps = 4;
 
@@ -37,7 +35,7 @@ constexpr int kMostTermSteps = 4;
 constexpr double kBytesPerCell = 28;
 constexpr double kMostCellsOfSparseInput = 4e7;
 constexpr double kMostCellsToBranch = 1e6;
-constexpr double kFewestCellsToAnneal = 1e5;
+constexpr Index kMostRowsOfNetwork = 2000;
 constexpr Index kMostColumnsToEmbed = 16384;
 constexpr Index kMostConvexColumns = 1024;
 constexpr int kMostThreadsUsed = 64;
@@ -59,6 +57,8 @@ bool affords_tables(const FactoredForm& form) {
   const bool is_dense = form.layout().problem().has_linear() || form.products().empty() ||
                         8 * form.n_entries() > form.n_cells();
   if (!is_dense && form.n_cells() > kMostCellsOfSparseInput) return false;
+  if (!is_dense && form.layout().rows().n_open() > kMostRowsOfNetwork && suits_alignment(form))
+    return false;
   return form.n_cells() <= kMostCellsToBranch || bytes <= memory_limit() / 2;
 }
 
@@ -114,7 +114,9 @@ class Auto {
         random_(run.options().seed),
         has_tables_(affords_tables(form)),
         may_expand_(has_tables_ && suits_expansion(form)),
-        slice_(std::min(10 * form.n_cells() * form.n_rows(), kLongestFirstSlice)) {}
+        slice_(std::min(10 * form.n_cells() * form.n_rows(), kLongestFirstSlice)),
+        twins_(form, run.deadline()),
+        search_(form, has_tables_, twins_, run, team_) {}
 
   void solve() {
     do {
@@ -152,24 +154,24 @@ class Auto {
     const double done = search_for(terms_lead() ? expanded_step_work(problem()) / 4 : slice_);
     for (std::size_t k = 0; k < kParts && !run_->finished(); ++k) {
       const Share share = schedule()[k];
-      if (share.needs_tables && !has_tables_) continue;
       credits_[k] += done * std::clamp(ripeness(), share.least, share.most) *
                      (terms_lead() ? share.factor_while_terms_lead : 1.0);
-      (this->*share.spend)(credits_[k]);
+      const bool may_spend = !share.needs_tables || (has_tables_ && !search_.is_only_aligning());
+      if (may_spend) (this->*share.spend)(credits_[k]);
     }
   }
 
   // Near 1, the search has mostly won.
   double ripeness() const {
-    return team_.size() * search_work() / (2 * std::pow(form_->n_rows(), 6));
+    return team_.size() * search_.work() / (2 * std::pow(form_->n_rows(), 6));
   }
 
   // Returns the work done. A linear problem needs no search, and gives the parts all they want.
   double search_for(double work) {
     if (form_->products().empty()) return kInfinity;
-    const double before = search_work();
-    while (search_work() < before + work && !run_->finished()) search();
-    return search_work() - before;
+    const double before = search_.work();
+    while (search_.work() < before + work && !run_->finished()) search_.advance();
+    return search_.work() - before;
   }
 
   // Where only rounding is left of the gap, it does not wait.
@@ -190,7 +192,7 @@ class Auto {
 
   void solve_gilmore_lawler(double& credit) {
     if (has_root_ || credit < gilmore_lawler_work(*form_)) return;
-    tree_.emplace(*form_, twins(), team_);
+    tree_.emplace(*form_, twins_.get(), team_);
     if (const auto relaxed = tree_->solve_root()) offer(*relaxed);
     raise_bound(tree_->bound());
     has_root_ = true;
@@ -200,7 +202,7 @@ class Auto {
 
   void solve_convex(double& credit) {
     if (!has_root_ || form_->products().empty() || form_->n_columns() > kMostConvexColumns) return;
-    if (!convex_) convex_.emplace(*form_, twins(), team_);
+    if (!convex_) convex_.emplace(*form_, twins_.get(), team_);
     while (!convex_->is_done() && credit >= convex_->price() && !run_->finished()) {
       credit -= convex_->advance(run_->bound(), run_->cost());
       raise_bound(convex_->bound());
@@ -251,11 +253,11 @@ class Auto {
 
   // Swaps can do little where most assignments are forbidden. Elsewhere they come first.
   bool is_time_to_expand() const {
-    if (!memetic_) return false;
+    if (search_.memetic() == nullptr) return false;
     if (has_short_lists(problem())) return true;
     const double due = expanded_step_work(problem());
     return run_->iterations() >= kIterationsBeforeExpansion &&
-           search_work() >= std::clamp(2 * memetic_->work_to_best(), due / 2, 4 * due);
+           search_.work() >= std::clamp(2 * search_.memetic()->work_to_best(), due / 2, 4 * due);
   }
 
   bool terms_lead() const { return expanded_ && n_steps_behind_ == 0; }
@@ -266,46 +268,7 @@ class Auto {
   }
 
   const MatrixProblem& problem() const { return form_->layout().problem(); }
-  double search_work() const { return annealing_work_ + (memetic_ ? memetic_->work() : 0.0); }
-
-  const Twins& twins() {
-    if (!twins_) twins_ = find_twins(*form_, run_->deadline());
-    return *twins_;
-  }
-
-  void search() {
-    // Annealing needs no set-up, so it gives a large problem its first fair matching.
-    if (!has_tables_ || (form_->n_cells() > kFewestCellsToAnneal && n_annealings_ == 0)) {
-      anneal_best();
-      return;
-    }
-    if (!memetic_) {
-      const bool has_start = run_->options().start.has_value();
-      memetic_.emplace(*form_, twins(), best(), has_start, random_.next(), team_);
-    }
-    if (run_->cost() < memetic_->best().cost) memetic_->adopt(best());
-    memetic_->advance();
-    if (memetic_->best().cost < run_->cost()) offer(memetic_->best().permutation);
-  }
-
   void offer(const Permutation& permutation) { run_->offer(form_->layout().lift(permutation)); }
-
-  Member best() const { return {form_->layout().project(*run_->best_matching()), run_->cost()}; }
-
-  // Each round is half as long as all before it. Every other one is a plain descent.
-  void anneal_best() {
-    const double work =
-        std::clamp(annealing_work_ / 2, kFirstAnnealing, kFirstAnnealing + 1e6 * form_->n_rows());
-    const double heat = n_annealings_++ % 2 == 0 ? 0.0 : 0.2;
-    const std::uint64_t seed = random_.next();
-    std::vector<Permutation> results(team_.size(), best().permutation);
-    team_.for_each(results.size(), [&](std::size_t k) {
-      Random random(Random(seed + k).next());
-      results[k] = anneal(*form_, std::move(results[k]), heat, work, random, run_->deadline());
-    });
-    for (const Permutation& result : results) offer(result);
-    annealing_work_ += work;
-  }
 
   const FactoredForm* form_;
   Run* run_;
@@ -316,11 +279,9 @@ class Auto {
   bool may_expand_;
   double slice_;
   std::array<double, kParts> credits_{};
-  std::optional<Twins> twins_;
+  LazyTwins twins_;
 
-  std::optional<Memetic> memetic_;
-  double annealing_work_ = 0.0;
-  int n_annealings_ = 0;
+  PrimalSearch search_;
   std::optional<Embedding> embedding_;
 
   bool has_rearranged_ = false;

@@ -104,7 +104,7 @@ FactoredForm::FactoredForm(const Layout& layout, Deadline& deadline)
     leftover_cost_ = layout.columns().unmatched_cost(0);
     for (Index k = n_rows(); k < layout.columns().n_open(); ++k) offset_.add(leftover_cost_);
   }
-  is_purely_quadratic_ = lacks_linear_costs();
+  has_own_costs_ = may_have_own_costs();
   // No sum has more terms than two rows of the smaller matrix.
   const MatrixSummary& summary = summary_of(layout.problem());
   const double n_terms = 2.0 * layout.rows().matrix->size() + 16;
@@ -159,14 +159,14 @@ void FactoredForm::fold_fixed(Pacer& pacer) {
   }
 }
 
-bool FactoredForm::lacks_linear_costs() const {
+bool FactoredForm::may_have_own_costs() const {
   const auto are_zeros = [](const std::vector<double>& values) {
     return std::all_of(values.begin(), values.end(), [](double x) { return x == 0.0; });
   };
   const bool has_spares = n_columns() > layout_->columns().n_open();
   const bool has_idle_rows = n_rows() > layout_->rows().n_open();
-  return !layout_->problem().has_linear() && with_fixed_.n_entries() == 0 && !has_spares &&
-         !has_idle_rows && (are_zeros(row_loops_) || are_zeros(column_loops_));
+  return layout_->problem().has_linear() || has_spares || has_idle_rows ||
+         !(are_zeros(row_loops_) || are_zeros(column_loops_));
 }
 
 double FactoredForm::n_entries() const {
@@ -175,7 +175,7 @@ double FactoredForm::n_entries() const {
   return static_cast<double>(count);
 }
 
-inline double FactoredForm::own_cost(Index row, Index column) const {
+double FactoredForm::own_cost(Index row, Index column) const {
   const Layout::Axis& rows = layout_->rows();
   const Layout::Axis& columns = layout_->columns();
   const bool is_spare = column >= columns.n_open();

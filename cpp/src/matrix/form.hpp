@@ -39,6 +39,7 @@ class FactoredForm {
 
   // The entries of all products, on both sides.
   double n_entries() const;
+  bool is_sparse() const { return n_entries() < 0.25 * n_columns() * n_columns(); }
 
   // Infinite where something that is fixed is forbidden.
   const Sum& offset() const { return offset_; }
@@ -47,8 +48,12 @@ class FactoredForm {
   double linear(Index row, Index column) const;
   void linear_row(Index row, double* costs) const;
 
-  // Whether all of them are known to be 0.
-  bool is_purely_quadratic() const { return is_purely_quadratic_; }
+  // A linear cost without what is paid together with the fixed pairs.
+  double own_cost(Index row, Index column) const;
+
+  // Whether any of those may differ from 0, and whether all linear costs are known to be 0.
+  bool has_own_costs() const { return has_own_costs_; }
+  bool is_purely_quadratic() const { return !has_own_costs_ && with_fixed_.n_entries() == 0; }
 
   // What the problem charges for it, or infinity if time runs out on a large problem.
   double cost(const Permutation& permutation, Deadline& deadline) const;
@@ -63,8 +68,7 @@ class FactoredForm {
  private:
   void make_products(Pacer& pacer);
   void fold_fixed(Pacer& pacer);
-  bool lacks_linear_costs() const;
-  double own_cost(Index row, Index column) const;
+  bool may_have_own_costs() const;
 
   const Layout* layout_;
   std::vector<Product<double>> products_;
@@ -74,7 +78,7 @@ class FactoredForm {
   double leftover_cost_ = 0.0;     // of a column that no row takes
   Sum offset_;
   double rounding_error_ = 0.0;
-  bool is_purely_quadratic_ = false;
+  bool has_own_costs_ = true;
   CostStep step_;
 };
 

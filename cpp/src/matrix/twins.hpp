@@ -1,6 +1,7 @@
 // Rows, and columns, that can be exchanged in any permutation without a change of cost.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "matrix/form.hpp"
@@ -17,5 +18,21 @@ struct Twins {
 
 // It takes one pass over the products and the linear costs, and may throw Expired.
 Twins find_twins(const FactoredForm& form, Deadline& deadline);
+
+// The same, when they are first wanted. The arguments must outlive this.
+class LazyTwins {
+ public:
+  LazyTwins(const FactoredForm& form, Deadline& deadline) : form_(&form), deadline_(&deadline) {}
+
+  const Twins& get() {
+    if (!twins_) twins_ = find_twins(*form_, *deadline_);
+    return *twins_;
+  }
+
+ private:
+  const FactoredForm* form_;
+  Deadline* deadline_;
+  std::optional<Twins> twins_;
+};
 
 }  // namespace dualmatch::matrix

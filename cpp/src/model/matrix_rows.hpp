@@ -25,7 +25,7 @@ struct SparseRows {
   T at(Index row, Index wanted) const {
     const Index* end = column.data() + start[row + 1];
     const Index* found = std::lower_bound(column.data() + start[row], end, wanted);
-    return found != end && *found == wanted ? value[found - column.data()] : T{0};
+    return found != end && *found == wanted ? value[found - column.data()] : T{};
   }
 
   template <class Visit>

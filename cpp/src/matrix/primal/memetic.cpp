@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "matrix/primal/annealing.hpp"
+#include "matrix/network/annealing.hpp"
 
 namespace dualmatch::matrix {
 
@@ -30,12 +30,12 @@ std::int32_t tabu_length(const FactoredForm& form, int epoch) {
 
 }  // namespace
 
-Memetic::Memetic(const FactoredForm& form, const Twins& twins, Member start, bool is_hint,
-                 std::uint64_t seed, Team& team)
+Memetic::Memetic(const FactoredForm& form, const Twins& twins, const Network* network, Member start,
+                 bool is_hint, std::uint64_t seed, Team& team)
     : form_(form, team.deadline()),
       team_(&team),
       random_(seed),
-      is_sparse_(form.n_entries() < 0.25 * form.n_columns() * form.n_columns()),
+      network_(network),
       has_hint_(is_hint),
       population_(form, twins),
       best_(std::move(start)) {
@@ -115,7 +115,7 @@ Memetic::Way Memetic::choose_way() const {
     return records_[way].work / (records_[way].successes * (is_preferred ? 16 : 1));
   };
   Way best = is_warm_ && price(kCrossing) < price(kSoftassign) ? kCrossing : kSoftassign;
-  if (is_sparse_ && price(kAnnealing) < price(best)) best = kAnnealing;
+  if (network_ != nullptr && price(kAnnealing) < price(best)) best = kAnnealing;
   return best;
 }
 
@@ -170,7 +170,7 @@ Memetic::Child Memetic::breed(Way way, Random& random, Team& team) const {
     const double heat = 0.12 * std::pow(4.0, random.uniform());
     child.work = step_work * (is_warm_ ? kFullSteps * (1 + std::min(epoch_, 7)) : 1);
     permutation =
-        anneal(form_.exact(), first.permutation, heat, child.work, random, team.deadline());
+        anneal(*network_, first.permutation, {heat, child.work, {}}, random, team.deadline());
   } else {
     permutation = cross(parents, random);
   }

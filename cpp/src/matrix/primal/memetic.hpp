@@ -11,6 +11,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "matrix/network/network.hpp"
 #include "matrix/primal/population.hpp"
 #include "matrix/primal/softassign.hpp"
 #include "matrix/primal/swaps.hpp"
@@ -20,9 +21,10 @@ namespace dualmatch::matrix {
 class Memetic {
  public:
   // The form must have products, and `start` a finite cost; `is_hint` says that it is worth
-  // refining. The references must outlive this. May throw Expired, as may all else.
-  Memetic(const FactoredForm& form, const Twins& twins, Member start, bool is_hint,
-          std::uint64_t seed, Team& team);
+  // refining. It anneals only if it is given the network. The references must outlive this. May
+  // throw Expired, as may all else.
+  Memetic(const FactoredForm& form, const Twins& twins, const Network* network, Member start,
+          bool is_hint, std::uint64_t seed, Team& team);
 
   // Breeds a child for each thread, or one with all threads where the problem is large. There, the
   // child is improved in the next call, so that it is not lost if time runs out before that.
@@ -73,7 +75,7 @@ class Memetic {
   FloatForm form_;
   Team* team_;
   Random random_;
-  bool is_sparse_;
+  const Network* network_;
   bool has_hint_;
   bool is_warm_ = false;  // whether graduated assignment has had a run of full length
   std::vector<SwapSearch> swaps_;
