@@ -172,7 +172,8 @@ TEST_CASE("the kernels move the terms alike") {
     const std::size_t n_blocks = 1 + random.below(70);
     const std::size_t size = n_blocks * primal_dual::kLanes;
     const std::size_t n_rows = 1 + random.below(300);
-    const auto rows = indices(random, 4 * size, n_rows);
+    const std::size_t n_slots = 4 + random.below(2);
+    const auto rows = indices(random, n_slots * size, n_rows);
     const auto cost = quarters<float>(random, size);
     const auto step = quarters<float>(random, size, 0, 1);
     const auto anchor = quarters<float>(random, size, 0, 1);
@@ -180,8 +181,8 @@ TEST_CASE("the kernels move the terms alike") {
     auto y = quarters<float>(random, size, 0, random.below(2));
     auto load = quarters<float>(random, n_rows);
     families(isa).primal_dual.move_terms(
-        {rows.data(), cost.data(), step.data(), anchor.data(), y.data()}, random.below(n_blocks),
-        n_blocks, multiplier.data(), kMix, load.data());
+        {n_slots, rows.data(), cost.data(), step.data(), anchor.data(), y.data()},
+        random.below(n_blocks), n_blocks, multiplier.data(), kMix, load.data());
     return outputs(y, load);
   });
 }

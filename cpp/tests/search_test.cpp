@@ -37,6 +37,31 @@ Problem dense_problem(Index size, Random& random) {
   return Problem(std::move(data));
 }
 
+// Two random graphs; a pair of nodes or of labels that is an edge pays for all that it is matched
+// to. A few other terms have either sign.
+Problem two_sided_problem(Index size, Random& random) {
+  std::vector<char> is_edge(2UL * size * size);
+  for (char& entry : is_edge) entry = random.uniform() < 0.3 ? 1 : 0;
+  const auto has_edge = [&](Index graph, Index u, Index v) {
+    return is_edge[(((graph * size) + std::min(u, v)) * size) + std::max(u, v)] != 0;
+  };
+  ProblemData data;
+  data.n_nodes = data.n_labels = size;
+  for (Index a = 0; a < size * size; ++a) {
+    data.assignments.push_back({a / size, a % size});
+    data.unary.push_back(-3.0 - random.uniform());
+    for (Index b = 0; b < a; ++b) {
+      if (has_edge(0, a / size, b / size) || has_edge(1, a % size, b % size)) {
+        data.pairs.push_back({a, b, 2 * random.uniform()});
+      } else if (random.uniform() < 0.1) {
+        data.pairs.push_back({a, b, (3 * random.uniform()) - 1});
+      }
+      if (b > 0 && random.uniform() < 0.1) data.triples.push_back({a, b, random.below(b), 2.0});
+    }
+  }
+  return Problem(std::move(data));
+}
+
 void check_certificate(const ProblemData& data, const Problem& problem,
                        const pair_coupled::Program& program, const pair_coupled::Point& point) {
   Deadline deadline;
@@ -74,7 +99,8 @@ TEST_CASE("the certificate's bounds hold at the solver's point and at any other"
     pair_coupled::Point point = relaxation.point();
     check_certificate(problem->data(), *problem, program, point);
     for (Index row = 1; row < program.n_rows(); ++row) {
-      point.multiplier[row] += random.uniform() - (program.is_label_row(row) ? 0.0 : 0.5);
+      point.multiplier[row] +=
+          random.uniform() - (program.row_role[row] != pair_coupled::Role::kOwning ? 0.0 : 0.5);
     }
     check_certificate(problem->data(), *problem, program, point);
   }
@@ -93,7 +119,7 @@ TEST_CASE("the bounds hold where far terms are left out, however far the multipl
     pair_coupled::LpSolver whole(*problem, {}, survey, team);
     if (whole.certificate().bound() == kInfinity) continue;
     whole.advance(team);
-    pair_coupled::WarmStart start = whole.save(deadline);
+    pair_coupled::WarmStart start = whole.save(team);
     start.pace.range = (trial % 4) * random.uniform() * survey.typical / 4;
     const pair_coupled::LpSolver part(*problem, start, survey, team);
     const pair_coupled::Program& program = part.program();
@@ -101,12 +127,88 @@ TEST_CASE("the bounds hold where far terms are left out, however far the multipl
     pair_coupled::Point point = part.point();
     check_certificate(problem->data(), *problem, program, point);
     for (Index row = 1; row < program.n_rows(); ++row) {
-      if (!program.is_label_row(row))
+      if (program.row_role[row] == pair_coupled::Role::kOwning)
         point.multiplier[row] += survey.typical * (random.uniform() - 0.7);
     }
     check_certificate(problem->data(), *problem, program, point);
   }
-  CHECK(sieved > 100);
+  CHECK(sieved > 50);
+}
+
+TEST_CASE("the bounds hold with blocks and full edges of labels, at any multipliers") {
+  Random random(8);
+  Deadline deadline;
+  Team team(1, deadline);
+  int with_both = 0;
+  for (int trial = 0; trial < 150; ++trial) {
+    CAPTURE(trial);
+    const Problem problem = two_sided_problem(4, random);
+    pair_coupled::LpSolver relaxation(problem, {}, survey_costs(problem, deadline), team);
+    for (int epoch = 0; epoch < 4; ++epoch) {
+      if (epoch == 2 && trial % 2 == 0) relaxation.tighten(team);
+      relaxation.advance(team);
+    }
+    const pair_coupled::Program& program = relaxation.program();
+    const bool has_label_terms = program.n_node_terms < program.n_pair_terms;
+    with_both += has_label_terms && !program.blocks.list.empty() ? 1 : 0;
+    pair_coupled::Point point = relaxation.point();
+    check_certificate(problem.data(), problem, program, point);
+    for (Index row = 1; row < program.n_rows(); ++row) {
+      const double moved = point.multiplier[row] + (0.2 * (random.uniform() - 0.5));
+      point.multiplier[row] = std::max(moved, program.row_floor[row]);
+    }
+    for (std::size_t k = 1; k < point.block_multiplier.size(); ++k) {
+      point.block_multiplier[k] *= 2 * random.uniform();
+    }
+    check_certificate(problem.data(), problem, program, point);
+  }
+  CHECK(with_both > 50);
+}
+
+TEST_CASE("sparse penalties get terms only where they matter, and yet raise the bound in full") {
+  // Groups of nodes with labels of their own. Not all of a group should take their cheapest.
+  constexpr Index kGroups = 40;
+  constexpr Index kLabels = 50;
+  for (const Index order : {2, 3}) {
+    CAPTURE(order);
+    ProblemData data;
+    data.n_nodes = order * kGroups;
+    data.n_labels = data.n_nodes * kLabels;
+    data.unassigned.assign(data.n_nodes, kInfinity);
+    for (Index a = 0; a < data.n_labels; ++a) {
+      data.assignments.push_back({a / kLabels, a});
+      data.unary.push_back(a % kLabels);
+      if (a % (order * kLabels) != 0) continue;
+      if (order == 2) data.pairs.push_back({a, a + kLabels, 5.0});
+      if (order == 3) data.triples.push_back({a, a + kLabels, a + (2 * kLabels), kInfinity});
+    }
+    const Problem problem(std::move(data));
+    Deadline deadline;
+    Team team(1, deadline);
+    pair_coupled::LpSolver relaxation(problem, {}, survey_costs(problem, deadline), team);
+    for (int epoch = 0; epoch < 12; ++epoch) relaxation.advance(team);
+    CHECK(relaxation.certificate().bound() == doctest::Approx(kGroups).epsilon(1e-3));
+    CHECK(relaxation.program().n_terms() <= kGroups);
+  }
+}
+
+TEST_CASE("the primal search finds the optimum of small problems with no bound to guide it") {
+  Random random(9);
+  Deadline deadline;
+  int found = 0;
+  int solvable = 0;
+  for (int trial = 0; trial < 200; ++trial) {
+    const auto problem = reduced_problem(random, {5, trial % 2 == 0, true});
+    const double optimum = problem ? brute_force(problem->data()) : kInfinity;
+    if (optimum == kInfinity) continue;
+    PrimalSearch search(*problem, survey_costs(*problem, deadline), deadline);
+    Incumbent incumbent(*problem);
+    search.explore(Greedy(*problem), 1e5, random, incumbent);
+    ++solvable;
+    found += incumbent.cost() <= optimum + 1e-9 ? 1 : 0;
+  }
+  CHECK(solvable > 100);
+  CHECK(found >= 0.97 * solvable);
 }
 
 TEST_CASE("searches of neighbourhoods take a poor matching to the optimum") {
@@ -136,7 +238,7 @@ TEST_CASE("searches of neighbourhoods take a poor matching to the optimum") {
     Incumbent incumbent(problem);
     incumbent.offer(poor);
     for (int turn = 0; turn < (is_region ? 100 : 1); ++turn) {
-      if (neighbourhoods.choose(relaxation, *incumbent.matching(), 1e7, random))
+      if (neighbourhoods.choose(relaxation, *incumbent.matching(), 1e7, random, team))
         neighbourhoods.search(1e7, random, incumbent);
     }
     CHECK(incumbent.cost() == -2.0 * (kNodes - 1));
@@ -191,7 +293,7 @@ TEST_SUITE("threads") {
       Team team(1 + (trial / 2), deadline);
       const pair_coupled::LpSolver relaxation(problem, {}, survey, team);
       Branch trunk{-kInfinity, std::vector<Choice>(count_states(problem)),
-                   std::make_shared<pair_coupled::WarmStart>(relaxation.save(deadline))};
+                   std::make_shared<pair_coupled::WarmStart>(relaxation.save(team))};
       BranchAndBound tree(problem, std::move(trunk), {survey, 0, trial % 2 == 0 ? 1e8 : 0.0},
                           deadline);
 

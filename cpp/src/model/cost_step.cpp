@@ -1,5 +1,6 @@
 #include "model/cost_step.hpp"
 
+#include <algorithm>
 #include <cstdint>
 #include <utility>
 
@@ -28,6 +29,16 @@ double nearest_whole(double value) {
 
 bool is_whole(double value) { return value >= 0x1p52 || nearest_whole(value) == value; }
 
+// Whether the costs times the factor are whole but for rounding, or too large to tell.
+bool are_whole(Span<const double> costs, double factor) {
+  double excess = 0.0;
+  for (const double cost : costs) {
+    const double scaled = std::min(std::abs(cost) * factor, kMostSteps);
+    excess = std::max(excess, std::abs(scaled - nearest_whole(scaled)) - (2 * kEpsilon * scaled));
+  }
+  return excess == 0.0;
+}
+
 }  // namespace
 
 double lowest_bit(double value) {
@@ -38,6 +49,7 @@ double lowest_bit(double value) {
 }
 
 bool StepFinder::add(Span<const double> costs) {
+  if (!has_binary_ && has_decimal_ && numerator_ == 1.0 && are_whole(costs, power_)) return true;
   double last = 0.0;
   for (const double cost : costs) {
     const double size = std::abs(cost);

@@ -51,4 +51,24 @@ void for_each_state(const Problem& problem, Index node, const Visit& visit) {
   if (problem.unassigned(node) < kInfinity) visit(no_label_state(problem, node));
 }
 
+// The vertices are the nodes and then the labels. This is for_each_state for either.
+template <class Visit>
+void for_each_state_of_vertex(const Problem& problem, Index vertex, const Visit& visit) {
+  const Index label = vertex - problem.n_nodes();
+  if (label < 0) return for_each_state(problem, vertex, visit);
+  for (const Index a : problem.assignments_of_label(label)) visit(a);
+  if (problem.unused(label) < kInfinity) visit(unused_state(problem, label));
+}
+
+inline Index count_assignments_of_vertex(const Problem& problem, Index vertex) {
+  const Index label = vertex - problem.n_nodes();
+  return label < 0 ? problem.first_assignment(vertex + 1) - problem.first_assignment(vertex)
+                   : static_cast<Index>(problem.assignments_of_label(label).size());
+}
+
+inline Index count_states_of_vertex(const Problem& problem, Index vertex) {
+  const bool may_be_alone = cost_of_state(problem, problem.n_assignments() + vertex) < kInfinity;
+  return count_assignments_of_vertex(problem, vertex) + (may_be_alone ? 1 : 0);
+}
+
 }  // namespace dualmatch

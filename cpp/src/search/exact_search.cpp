@@ -9,13 +9,14 @@
 #include "search/primal/first_matching.hpp"
 #include "search/primal_scheduler.hpp"
 #include "search/tree/branch_and_bound.hpp"
+#include "search/tree/enumeration.hpp"
 
 namespace dualmatch {
 namespace {
 
 constexpr std::size_t kManyTerms = 200'000;
 // After this many, the primal-dual method gains more in the same time.
-constexpr int kMessageIterations = 25;
+constexpr int kMessageIterations = 20;
 // The bound has stalled when the relaxation has less to give than this share of the gap.
 constexpr double kStallShare = 0.2;
 constexpr double kStepWork = 5000.0;  // whatever the size of the problem
@@ -61,7 +62,9 @@ double ExactSearch::step(double slack, Team& team) {
   slack_ = slack;
   work_ = kStepWork;
   state_ = std::visit([&](auto& state) { return take(std::move(state), team); }, state_);
-  if (is_proven()) state_ = Closed{};
+  const bool is_own =
+      std::holds_alternative<Relaxing>(state_) || std::holds_alternative<Branching>(state_);
+  if ((is_own && !is_proven() && enumerate()) || is_proven()) state_ = Closed{};
   return work_;
 }
 
@@ -101,13 +104,14 @@ ExactSearch::State ExactSearch::take(Relaxing state, Team& team) {
   raise_bound(root.bounder.bound());
   if (is_proven()) return Closed{};
 
-  const bool has_stalled = root.bounder.has_stalled(cutoff(), kStallShare);
+  if (root.bounder.has_stalled(cutoff(), kStallShare) && root.bounder.tighten(team)) return state;
+  const bool has_stalled = root.bounder.is_worth_forking(cutoff(), kStallShare);
   if (!has_stalled && !root.bounder.is_worth_pruning(cutoff())) return state;
   Pruning pruning = prune(root, team);
   if (pruning.open_share <= (has_stalled ? kLastShrinkShare : kShrinkShare)) {
-    return shrink(std::move(state.root), pruning);
+    return shrink(std::move(state.root), pruning, team);
   }
-  if (has_stalled) return plant_tree(std::move(state.root), std::move(pruning));
+  if (has_stalled) return plant_tree(std::move(state.root), std::move(pruning), team);
   return state;
 }
 
@@ -128,8 +132,7 @@ ExactSearch::State ExactSearch::take(Branching state, Team& team) {
   if (!state.tree->is_exhausted() && has_heuristics()) {
     if (incumbent_.cost() < cost)
       root.primal.primal().improve(Matching(*incumbent_.matching()), incumbent_);
-    root.primal.earn(work,
-                     cost < kInfinity ? (cost - bound_) / (cost - root.bounder.bound()) : 1.0);
+    root.primal.earn(work, gap_left(bound_, root.bounder.bound()));
     root.primal.spend(root.relaxation(), random_, incumbent_, team);
   }
   raise_bound(std::min(state.tree->bound(), pruned_bound_));
@@ -138,7 +141,7 @@ ExactSearch::State ExactSearch::take(Branching state, Team& team) {
   const Pruning pruning = prune(root, team);
   if (pruning.open_share > kShrinkShare) return state;
   state.tree.reset();
-  return shrink(std::move(state.root), pruning);
+  return shrink(std::move(state.root), pruning, team);
 }
 
 ExactSearch::State ExactSearch::take(Assigning /*state*/, Team& /*team*/) {
@@ -164,6 +167,7 @@ ExactSearch::State ExactSearch::take(Building state, Team& team) {
           team);
     }
   }
+
   auto root = std::make_unique<Root>(*problem_, state.start, settings_, team);
   work_ += root->relaxation().work();
   if (root->bounder.bound() < kInfinity) {
@@ -179,6 +183,31 @@ ExactSearch::State ExactSearch::take(Building state, Team& team) {
 
 ExactSearch::State ExactSearch::take(Closed state, Team& /*team*/) { return state; }
 
+// Enumeration gets as much work as the step has had if it seems near its end, and else far less.
+// Returns whether it has got there.
+bool ExactSearch::enumerate() {
+  constexpr Index kMostNodes = 100;
+  constexpr double kFirstEffort = 2e4;
+  constexpr double kLeastShare = 0.01;
+  constexpr double kNear = 10.0;  // in units of all the work so far
+  if (problem_->n_nodes() > kMostNodes || !has_heuristics()) return false;
+  own_work_ += work_;
+  double effort = kFirstEffort;
+  if (enumeration_) {
+    const double nearness = kNear * own_work_ * enumeration_->progress() / enumeration_->work();
+    effort = work_ * std::clamp(nearness, kLeastShare, 1.0);
+  } else {
+    const auto size = static_cast<double>(problem_->n_pairs() + problem_->triples().size());
+    if (kLeastShare * own_work_ < kFirstEffort + (4 * size)) return false;
+    enumeration_ = std::make_unique<Enumeration>(*problem_, settings_.survey.step, *deadline_);
+  }
+  work_ -= enumeration_->work();
+  enumeration_->search(effort, slack_, incumbent_);
+  work_ += enumeration_->work();
+  if (enumeration_->is_exhausted()) raise_bound(enumeration_->bound());
+  return enumeration_->is_exhausted();
+}
+
 void ExactSearch::run_epoch(Root& root, Team& team) {
   const double before = root.relaxation().work();
   root.bounder.advance(team);
@@ -188,7 +217,13 @@ void ExactSearch::run_epoch(Root& root, Team& team) {
   if (is_proven() || !has_heuristics()) return;
   root.primal.primal().round(root.relaxation().point(), incumbent_);
   const bool seems_optimal = root.bounder.estimate() >= cutoff().threshold();
-  if (!seems_optimal) root.primal.earn(work, 0.0);
+  if (!seems_optimal) root.primal.earn(work, gap_left(root.bounder.estimate(), bound_));
+}
+
+// The share of the gap at `before` that is left at `now`.
+double ExactSearch::gap_left(double now, double before) const {
+  const double cost = incumbent_.cost();
+  return cost < kInfinity && before < now ? std::max(cost - now, 0.0) / (cost - before) : 1.0;
 }
 
 // The incumbent stays, so that each part of what is left has a matching to prune by.
@@ -197,9 +232,10 @@ Pruning ExactSearch::prune(Root& root, Team& team) {
   return root.bounder.prune(cutoff(), keep ? &*keep : nullptr, team);
 }
 
-ExactSearch::State ExactSearch::shrink(std::unique_ptr<Root> root, const Pruning& pruning) {
+ExactSearch::State ExactSearch::shrink(std::unique_ptr<Root> root, const Pruning& pruning,
+                                       Team& team) {
   pruned_bound_ = pruning.bound;
-  const pair_coupled::WarmStart start = root->relaxation().save(*deadline_);
+  const pair_coupled::WarmStart start = root->relaxation().save(team, &pruning.choices);
   root.reset();
   std::optional<Restriction> rest = Restriction::make(*problem_, pruning.choices, *deadline_);
   if (!rest) {
@@ -212,10 +248,12 @@ ExactSearch::State ExactSearch::shrink(std::unique_ptr<Root> root, const Pruning
   return delegate(std::move(restrictions), offset, start);
 }
 
-ExactSearch::State ExactSearch::plant_tree(std::unique_ptr<Root> root, Pruning pruning) {
+ExactSearch::State ExactSearch::plant_tree(std::unique_ptr<Root> root, Pruning pruning,
+                                           Team& team) {
   pruned_bound_ = pruning.bound;
-  Branch trunk{bound_, std::move(pruning.choices),
-               std::make_shared<pair_coupled::WarmStart>(root->relaxation().save(*deadline_))};
+  auto start =
+      std::make_shared<pair_coupled::WarmStart>(root->relaxation().save(team, &pruning.choices));
+  Branch trunk{bound_, std::move(pruning.choices), std::move(start)};
   return Branching{std::move(root), std::make_unique<BranchAndBound>(*problem_, std::move(trunk),
                                                                      settings_, *deadline_)};
 }

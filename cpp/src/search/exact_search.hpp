@@ -16,6 +16,7 @@
 namespace dualmatch {
 
 class MessagePassing;
+class Enumeration;
 class PartSearches;
 class BranchAndBound;
 struct Pruning;
@@ -86,10 +87,12 @@ class ExactSearch {
   State take(Branching state, Team& team);
   static State take(Closed state, Team& team);
 
+  bool enumerate();
   void run_epoch(Root& root, Team& team);
+  double gap_left(double now, double before) const;
   Pruning prune(Root& root, Team& team);
-  State shrink(std::unique_ptr<Root> root, const Pruning& pruning);
-  State plant_tree(std::unique_ptr<Root> root, Pruning pruning);
+  State shrink(std::unique_ptr<Root> root, const Pruning& pruning, Team& team);
+  State plant_tree(std::unique_ptr<Root> root, Pruning pruning, Team& team);
   Delegating delegate(std::vector<Restriction> restrictions, double offset,
                       const pair_coupled::WarmStart& start);
   void raise_bound(double bound);
@@ -108,6 +111,9 @@ class ExactSearch {
   double bound_ = -kInfinity;
   double pruned_bound_ = kInfinity;  // on the matchings that the tree or the parts leave out
   State state_;
+
+  std::unique_ptr<Enumeration> enumeration_;  // beside steps 3 and 5
+  double own_work_ = 0.0;                     // of those
 };
 
 }  // namespace dualmatch

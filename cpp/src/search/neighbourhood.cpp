@@ -9,7 +9,10 @@
 namespace dualmatch {
 namespace {
 
-constexpr float kLeastUse = 0.1F;    // the x of a state that the relaxation uses
+// The x of a state that the relaxation uses: at first, and after ever more fruitless searches.
+constexpr float kLeastUse = 0.1F;
+constexpr float kUseShrink = 0.4F;
+constexpr float kFaintestUse = 1e-3F;
 constexpr float kLeastLink = 0.01F;  // the x of an assignment along which a region grows
 constexpr double kFirstRegionSize = 150.0;
 constexpr double kLargestShare = 0.3;  // of the assignments
@@ -41,16 +44,17 @@ Neighbourhoods::Neighbourhoods(const Problem& problem, const SearchSettings& set
     : problem_(&problem),
       settings_{settings.survey, 0, kMemory, Heuristics::kNoNeighbourhoods},
       deadline_(&deadline),
-      region_size_(kFirstRegionSize) {}
+      region_size_(kFirstRegionSize),
+      least_use_(kLeastUse) {}
 
 bool Neighbourhoods::choose(const pair_coupled::LpSolver& relaxation, const Matching& best,
-                            double effort, Random& random) {
+                            double effort, Random& random, Team& team) {
   const Problem& problem = *problem_;
   const double largest = kLargestShare * problem.n_assignments();
   const double most = std::min(largest, effort / kEffortForAssignment);
   is_region_ = relaxation.iterations() == searched_iteration_;
   if (is_region_) region_size_ = std::min(region_size_, largest);
-  if (is_region_ && region_size_ > most) return false;
+  if (is_region_ ? region_size_ > most : effort < least_effort_) return false;
   const std::vector<float>& x = relaxation.point().x;
   const std::vector<char> in_region =
       is_region_ ? pick_region(x, best, random) : std::vector<char>();
@@ -59,11 +63,15 @@ bool Neighbourhoods::choose(const pair_coupled::LpSolver& relaxation, const Matc
   for (Index node = 0; node < problem.n_nodes(); ++node) {
     open += narrow_node(
         problem, node, state_of(problem, node, best[node]), choices_,
-        [&](Index state) { return is_region_ ? in_region[node] != 0 : x[state] >= kLeastUse; });
+        [&](Index state) { return is_region_ ? in_region[node] != 0 : x[state] >= least_use_; });
   }
   if (!is_region_ && open > most && open <= largest) return false;  // until more work is earned
   searched_iteration_ = relaxation.iterations();
-  return open > 0 && (is_region_ || open <= most);
+  if (open > largest) least_use_ = std::min(2 * least_use_, kLeastUse);
+  if (open == 0 || (!is_region_ && open > most)) return false;
+  start_ = is_region_ ? pair_coupled::WarmStart() : relaxation.save(team, &choices_);
+  start_.pace.iterations = 0;
+  return true;
 }
 
 // Grows breadth first from a node on which the relaxation and the matching disagree.
@@ -107,12 +115,18 @@ double Neighbourhoods::search(double effort, Random& random, Incumbent& incumben
   if (!rest) return setup;
   settings_.seed = random.next();
   ExactSearch search(rest->problem(), rest->project(*incumbent.matching()),
-                     pair_coupled::WarmStart(), settings_, *deadline_);
+                     pair_coupled::project(std::exchange(start_, {}), *problem_, *rest, *deadline_),
+                     settings_, *deadline_);
   Team alone(1, *deadline_);
   double work = 0.0;
   while (work < effort && !search.is_closed())
     work += search.step(kSlack * settings_.survey.typical, alone);
-  if (search.incumbent().matching()) incumbent.offer(rest->lift(*search.incumbent().matching()));
+  const std::optional<Matching>& found = search.incumbent().matching();
+  const bool has_gained = found && incumbent.offer(rest->lift(*found));
+  if (!is_region_ && !has_gained) {
+    if (search.is_closed()) least_use_ = std::max(kUseShrink * least_use_, kFaintestUse);
+    if (!search.is_closed()) least_effort_ = 1.5 * effort;
+  }
   if (is_region_) region_size_ *= !search.is_closed() ? 0.8 : work < effort / 4 ? 1.6 : 1.1;
   return setup + work;
 }

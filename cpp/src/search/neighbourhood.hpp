@@ -1,7 +1,8 @@
 // Exact searches of small neighbourhoods of the best matching.
 //
 // A new point of the relaxation gives the states that it uses (as in RINS, by Danna, Rothberg and
-// Le Pape). While there is none, a connected region of nodes gets all its states.
+// Le Pape), and a start for their search. While there is none, a connected region of nodes gets all
+// its states.
 #pragma once
 
 #include <optional>
@@ -21,8 +22,7 @@ class Neighbourhoods {
 
   // Picks the next neighbourhood, and says whether one is worth searching with this much work.
   bool choose(const pair_coupled::LpSolver& relaxation, const Matching& best, double effort,
-              Random& random);
-
+              Random& random, Team& team);
   // Searches it, and returns the work done.
   double search(double effort, Random& random, Incumbent& incumbent);
 
@@ -35,8 +35,11 @@ class Neighbourhoods {
   Deadline* deadline_;
   int searched_iteration_ = 0;  // of the relaxation, when its states were last searched
   bool is_region_ = false;
-  double region_size_;  // in assignments; it follows what can be searched to the end
+  double region_size_;         // in assignments; it follows what can be searched to the end
+  float least_use_;            // the x that keeps a state; it falls while there is nothing to find
+  double least_effort_ = 0.0;  // more than has proved too little
   std::vector<Choice> choices_;
+  pair_coupled::WarmStart start_;
 };
 
 }  // namespace dualmatch

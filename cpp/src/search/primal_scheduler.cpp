@@ -62,13 +62,13 @@ void PrimalScheduler::spend_beside(const pair_coupled::LpSolver& relaxation, Ran
 }
 
 std::vector<PrimalScheduler::Errand> PrimalScheduler::plan(const pair_coupled::LpSolver& relaxation,
-                                                           std::size_t first_search,
-                                                           const Team& team, Random& random,
+                                                           std::size_t first_search, Team& team,
+                                                           Random& random,
                                                            const Incumbent& incumbent) {
   std::vector<Errand> errands;
   const double effort = of_neighbourhoods_.credit;
   if (effort > kLeastNeighbourhoodEffort && incumbent.matching() &&
-      neighbourhoods_.choose(relaxation, *incumbent.matching(), effort, random)) {
+      neighbourhoods_.choose(relaxation, *incumbent.matching(), effort, random, team)) {
     errands.push_back({nullptr, effort, Random(random.next()), incumbent});
   }
   const double least = (10.0 * relaxation.program().n_rows()) + (50.0 * problem_->n_assignments());

@@ -21,8 +21,8 @@ class PrimalScheduler {
   PrimalSearch& primal() { return searches_.front(); }
 
   // Earns a share of the `work` that the bound has had. The share shrinks while nothing is found,
-  // unless a proof is far off too: `gap_left` is the part of its first gap that branch and bound
-  // has yet to close, or 0.
+  // unless a proof is far off too: `gap_left` is the part of the gap that the relaxation will not
+  // close, or of its first gap that branch and bound has yet to.
   void earn(double work, double gap_left);
 
   // Searches for what it has earned, once that is enough to be worth it.
@@ -51,7 +51,7 @@ class PrimalScheduler {
   };
 
   std::vector<Errand> plan(const pair_coupled::LpSolver& relaxation, std::size_t first_search,
-                           const Team& team, Random& random, const Incumbent& incumbent);
+                           Team& team, Random& random, const Incumbent& incumbent);
   void run(Errand& errand);
   void collect(const std::vector<Errand>& errands, double cost_before, Incumbent& incumbent);
 

@@ -13,14 +13,22 @@ namespace dualmatch {
 inline constexpr std::size_t kGrowthStep = std::size_t{1} << 16U;
 
 // Adds zeros, or copies of `value`, until the vector has this size.
-template <class T>
-void grow(std::vector<T>& values, std::size_t size, Pacer& pacer, const T& value = T()) {
+template <class T, class... Value>
+void grow(std::vector<T>& values, std::size_t size, Pacer& pacer, const Value&... value) {
   values.reserve(size);
   while (values.size() < size) {
     const std::size_t step = std::min(kGrowthStep, size - values.size());
-    values.resize(values.size() + step, value);
+    values.resize(values.size() + step, value...);
     pacer.advance(step);
   }
+}
+
+// For a vector whose contents are about to be overwritten.
+template <class T>
+void set_size(std::vector<T>& values, std::size_t size, Pacer& pacer) {
+  if (size > values.capacity()) values = std::vector<T>();
+  grow(values, size, pacer);
+  values.resize(size);
 }
 
 // Replaces its contents by this many zeros.
@@ -41,9 +49,9 @@ void append_all(std::vector<T>& to, const std::vector<T>& from, Pacer& pacer) {
 }
 
 template <class T>
-void double_capacity(std::vector<T>& values, Pacer& pacer) {
+void reserve(std::vector<T>& values, std::size_t capacity, Pacer& pacer) {
   std::vector<T> larger;
-  larger.reserve(2 * values.size());
+  larger.reserve(capacity);
   append_all(larger, values, pacer);
   values.swap(larger);
 }
@@ -52,7 +60,7 @@ void double_capacity(std::vector<T>& values, Pacer& pacer) {
 template <class T>
 void append(std::vector<T>& values, const typename std::vector<T>::value_type& value,
             Pacer& pacer) {
-  if (values.size() == values.capacity()) double_capacity(values, pacer);
+  if (values.size() == values.capacity()) reserve(values, 2 * values.size(), pacer);
   values.push_back(value);
 }
 

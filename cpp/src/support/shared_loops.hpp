@@ -27,6 +27,16 @@ void for_each_piece(std::size_t pieces, Team& team, const Visit& visit) {
   team.for_each(pieces, std::cref(task));
 }
 
+// Calls first(pacer) and second(pacer), side by side where their work is of some length.
+template <class First, class Second>
+void do_both(std::size_t length, Team& team, const First& first, const Second& second) {
+  const std::size_t pieces = std::min<std::size_t>(count_pieces(length, team), 2);
+  for_each_piece(pieces, team, [&](std::size_t piece, Pacer& pacer) {
+    if (piece == 0) first(pacer);
+    if (piece == pieces - 1) second(pacer);
+  });
+}
+
 // Calls visit(0) to visit(length - 1).
 template <class Visit>
 void for_each_shared(std::size_t length, Team& team, const Visit& visit) {

@@ -1,8 +1,10 @@
 #include "cases.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "support/random.hpp"
@@ -89,6 +91,26 @@ class Maker {
     return kind;
   }
 
+  // Some pairs of nodes, and some of labels, have a penalty whatever they are matched to.
+  void add_neighbours(std::vector<double>& pairwise) {
+    const auto draw = [this](Index size) {
+      std::vector<char> are_near(static_cast<std::size_t>(size) * size);
+      for (char& entry : are_near) entry = chance(0.35) ? 1 : 0;
+      return [are_near, size](Index u, Index v) {
+        return are_near[(std::min(u, v) * size) + std::max(u, v)] != 0;
+      };
+    };
+    const auto nodes_are_near = draw(n_nodes_);
+    const auto labels_are_near = draw(n_labels_);
+    const Index cells = n_nodes_ * n_labels_;
+    for (Index k = 0; k < cells * cells; ++k) {
+      const auto [s, t] = std::pair(k / cells, k % cells);
+      if (nodes_are_near(s / n_labels_, t / n_labels_) ||
+          labels_are_near(s % n_labels_, t % n_labels_))
+        pairwise[k] = std::abs(cost());
+    }
+  }
+
   ProblemData terms() {
     ProblemData data;
     data.n_nodes = n_nodes_;
@@ -103,6 +125,7 @@ class Maker {
     std::vector<double> pairwise(static_cast<std::size_t>(cells) * cells);
     for (double& entry : unary) entry = shift + (chance(0.5) ? cost() : finite_cost());
     for (double& entry : pairwise) entry = chance(pair_density) ? cost() : 0.0;
+    if (chance(0.3)) add_neighbours(pairwise);
     std::vector<Index> kind;
     for (Index cell = 0; cell < cells; ++cell) {
       if (!chance(density)) continue;

@@ -1,7 +1,7 @@
 // Holds every method against exact enumeration: dualmatch_stress [PROBLEMS [FIRST_SEED]].
 //
 // Good heuristics hide bad pruning, so the exact search also runs without them, best first and
-// depth first, and so does its tree from a cold root.
+// depth first, and so does its tree from a cold root, and its enumeration.
 #include <cmath>
 #include <cstdio>
 #include <limits>
@@ -12,6 +12,7 @@
 #include "model/states.hpp"
 #include "search/exact_search.hpp"
 #include "search/tree/branch_and_bound.hpp"
+#include "search/tree/enumeration.hpp"
 #include "truth.hpp"
 
 namespace dualmatch::stress {
@@ -108,6 +109,11 @@ class Check {
         check_closed(*rest, incumbent, std::min(tree.bound(), incumbent.cost()));
       }
     }
+    name_ = "enumeration";
+    Enumeration enumeration(problem, settings.survey.step, deadline);
+    Incumbent incumbent(problem);
+    while (!enumeration.is_exhausted()) enumeration.search(500.0, 0.0, incumbent);
+    check_closed(*rest, incumbent, std::min(enumeration.bound(), incumbent.cost()));
   }
 
   void check_closed(const Restriction& rest, const Incumbent& incumbent, double bound) {

@@ -12,6 +12,9 @@ namespace dualmatch::primal_dual {
 // first row of each state, then the second of each, and so on.
 inline constexpr std::size_t kLanes = 16;
 
+// No cost or limit is beyond this, which is farther than an epoch moves.
+inline constexpr double kFar = 1e12;
+
 // A variable z whose plain step leads to s becomes step * s - old * z + anchor * (z at the start).
 struct Mix {
   float step;
@@ -20,7 +23,8 @@ struct Mix {
 };
 
 struct Terms {
-  const std::int32_t* rows;  // for each block, four times a row for each lane
+  std::size_t n_slots;       // a term's number of rows: 4 or 5
+  const std::int32_t* rows;  // for each block, that many times a row for each lane
   const float* cost;
   const float* step;
   const float* anchor;

@@ -6,6 +6,10 @@
 
 #if defined(__AVX2__)
 #include <immintrin.h>
+#elif defined(DUALMATCH_X86)
+#include <emmintrin.h>
+#else
+#include <cmath>
 #endif
 
 namespace dualmatch::primal_dual {
@@ -15,7 +19,25 @@ using Lanes = float[kLanes];
 
 inline float at_least(float value, float lowest) { return value > lowest ? value : lowest; }
 
-inline float unit_clamp(float value) { return at_least(value < 1.0F ? value : 1.0F, 0.0F); }
+// To [0, 1]. Left to itself, gcc makes branches of the comparisons, and vectorises no loop near
+// them.
+inline void unit_clamp(float* lanes) {
+#if defined(__AVX2__)
+  for (std::size_t lane = 0; lane < kLanes; lane += 8) {
+    const __m256 below = _mm256_min_ps(_mm256_loadu_ps(lanes + lane), _mm256_set1_ps(1.0F));
+    _mm256_storeu_ps(lanes + lane, _mm256_max_ps(below, _mm256_setzero_ps()));
+  }
+#elif defined(DUALMATCH_X86)
+  for (std::size_t lane = 0; lane < kLanes; lane += 4) {
+    const __m128 below = _mm_min_ps(_mm_loadu_ps(lanes + lane), _mm_set1_ps(1.0F));
+    _mm_storeu_ps(lanes + lane, _mm_max_ps(below, _mm_setzero_ps()));
+  }
+#else
+  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    lanes[lane] = std::fmax(std::fmin(lanes[lane], 1.0F), 0.0F);
+  }
+#endif
+}
 
 inline void add_gathered(const float* values, const std::int32_t* index, float* sum) {
 #if defined(__AVX512F__)
@@ -26,6 +48,20 @@ inline void add_gathered(const float* values, const std::int32_t* index, float* 
   for (std::size_t lane = 0; lane < kLanes; ++lane) sum[lane] += values[index[lane]];
 #endif
 }
+
+// For each byte, the positions of its set bits, a byte each, and their number.
+struct SetBits {
+  constexpr SetBits() {
+    for (unsigned mask = 0; mask < 256; ++mask) {
+      for (unsigned bit = 0; bit < 8; ++bit) {
+        if (((mask >> bit) & 1U) != 0) positions[mask] += std::int64_t{bit} << (8 * count[mask]++);
+      }
+    }
+  }
+
+  std::int64_t positions[256] = {};
+  std::uint8_t count[256] = {};
+};
 
 // Appends the non-zero lanes and their positions; both lists need room for a whole block.
 inline std::size_t append_non_zeros(const float* lanes, std::int32_t first, float* values,
@@ -38,6 +74,19 @@ inline std::size_t append_non_zeros(const float* lanes, std::int32_t first, floa
   _mm512_storeu_si512(positions, _mm512_maskz_compress_epi32(
                                      mask, _mm512_add_epi32(offsets, _mm512_set1_epi32(first))));
   return static_cast<std::size_t>(_mm_popcnt_u32(mask));
+#elif defined(__AVX2__)
+  static constexpr SetBits kSetBits;
+  std::size_t count = 0;
+  for (std::int32_t half = 0; half < 16; half += 8) {
+    const __m256 all = _mm256_loadu_ps(lanes + half);
+    const int mask = _mm256_movemask_ps(_mm256_cmp_ps(all, _mm256_setzero_ps(), _CMP_NEQ_OQ));
+    const __m256i order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(kSetBits.positions[mask]));
+    _mm256_storeu_ps(values + count, _mm256_permutevar8x32_ps(all, order));
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(positions + count),
+                        _mm256_add_epi32(order, _mm256_set1_epi32(first + half)));
+    count += kSetBits.count[mask];
+  }
+  return count;
 #else
   std::size_t count = 0;
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
@@ -53,41 +102,51 @@ inline std::size_t append_non_zeros(const float* lanes, std::int32_t first, floa
 inline void descend(const float* __restrict gradient, const float* __restrict step,
                     const float* __restrict anchor, Mix mix, float* __restrict value,
                     float* __restrict extrapolated) {
+  alignas(64) Lanes moved;
+  for (std::size_t lane = 0; lane < kLanes; ++lane)
+    moved[lane] = value[lane] - (step[lane] * gradient[lane]);
+  unit_clamp(moved);
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
-    const float moved = unit_clamp(value[lane] - (step[lane] * gradient[lane]));
-    extrapolated[lane] = (2.0F * moved) - value[lane];
-    value[lane] = (mix.step * moved) - (mix.old * value[lane]) + (mix.anchor * anchor[lane]);
+    extrapolated[lane] = (2.0F * moved[lane]) - value[lane];
+    value[lane] = (mix.step * moved[lane]) - (mix.old * value[lane]) + (mix.anchor * anchor[lane]);
   }
 }
 
 // Most y are 0, so the others are listed first and then scattered without a branch.
-inline void move_terms(const Terms& terms, std::size_t begin, std::size_t end,
-                       const float* multiplier, Mix mix, float* load) {
+template <std::size_t kSlots>
+void move_terms_with(const Terms& terms, std::size_t begin, std::size_t end,
+                     const float* multiplier, Mix mix, float* load) {
   constexpr std::size_t kBlocksAtOnce = 32;
   float values[kBlocksAtOnce * kLanes];
   std::int32_t positions[kBlocksAtOnce * kLanes];
   for (; begin < end; begin += kBlocksAtOnce) {
-    const std::int32_t* const rows = terms.rows + (4 * kLanes * begin);
+    const std::int32_t* const rows = terms.rows + (kSlots * kLanes * begin);
     std::size_t count = 0;
     for (std::size_t block = 0; block < kBlocksAtOnce && begin + block < end; ++block) {
       const std::size_t first = (begin + block) * kLanes;
       alignas(64) Lanes gradient;
       alignas(64) Lanes extrapolated;
       for (std::size_t lane = 0; lane < kLanes; ++lane) gradient[lane] = terms.cost[first + lane];
-      for (std::size_t slot = 0; slot < 4; ++slot) {
-        add_gathered(multiplier, rows + (((4 * block) + slot) * kLanes), gradient);
+      for (std::size_t slot = 0; slot < kSlots; ++slot) {
+        add_gathered(multiplier, rows + (((kSlots * block) + slot) * kLanes), gradient);
       }
       descend(gradient, terms.step + first, terms.anchor + first, mix, terms.y + first,
               extrapolated);
-      count += append_non_zeros(extrapolated, static_cast<std::int32_t>(4 * kLanes * block),
+      count += append_non_zeros(extrapolated, static_cast<std::int32_t>(kSlots * kLanes * block),
                                 values + count, positions + count);
     }
     for (std::size_t k = 0; k < count; ++k) {
-      for (std::size_t slot = 0; slot < 4; ++slot) {
-        load[rows[positions[k] + (slot * kLanes)]] += values[k];
-      }
+      const float value = values[k];
+      const std::int32_t* const own = rows + positions[k];
+      for (std::size_t slot = 0; slot < kSlots; ++slot) load[own[slot * kLanes]] += value;
     }
   }
+}
+
+inline void move_terms(const Terms& terms, std::size_t begin, std::size_t end,
+                       const float* multiplier, Mix mix, float* load) {
+  (terms.n_slots == 4 ? move_terms_with<4> : move_terms_with<5>)(terms, begin, end, multiplier, mix,
+                                                                 load);
 }
 
 // The projected step of one row of each state in a block.

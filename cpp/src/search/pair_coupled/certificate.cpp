@@ -16,19 +16,26 @@ constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 void lower_to(double& value, double candidate) { value = std::min(value, candidate); }
 
-// Each node's cheapest state, and the cost of its second cheapest.
+// What a row is due at least where the matching pays none of the terms that it owns.
+double cost_of_passing(const Program& program, const Point& point, std::size_t row) {
+  const double slack = point.multiplier[row] - program.row_floor[row];
+  return program.row_role[row] == Role::kOwning ? slack : 0.0;
+}
+
+// Each vertex's cheapest state, and the cost of its second cheapest.
 struct Favourite {
   Index state = -1;
   double runner_up = kInfinity;
 };
 
-std::vector<Favourite> find_favourites(const Problem& problem, const std::vector<double>& costs) {
-  std::vector<Favourite> favourites(problem.n_nodes());
-  for (Index node = 0; node < problem.n_nodes(); ++node) {
+std::vector<Favourite> find_favourites(const Problem& problem, Index n_vertices,
+                                       const std::vector<double>& costs) {
+  std::vector<Favourite> favourites(n_vertices);
+  for (Index vertex = 0; vertex < n_vertices; ++vertex) {
     double least = kInfinity;
-    for_each_state(problem, node, [&](Index state) {
-      lower_to(favourites[node].runner_up, std::max(least, costs[state]));
-      if (costs[state] < least) favourites[node].state = state;
+    for_each_state_of_vertex(problem, vertex, [&](Index state) {
+      lower_to(favourites[vertex].runner_up, std::max(least, costs[state]));
+      if (costs[state] < least) favourites[vertex].state = state;
       lower_to(least, costs[state]);
     });
   }
@@ -46,8 +53,8 @@ Certificate::Certificate(const Program& program)
 void Certificate::update(const Point& point, Team& team) {
   const Problem& problem = *program_->problem;
   Pacer pacer(team.deadline());
-  grow(reduced_term_, program_->n_terms(), pacer);
-  grow(charge_, program_->n_rows(), pacer);
+  set_size(reduced_term_, program_->n_terms(), pacer);
+  set_size(charge_, program_->n_rows(), pacer);
   charge_rows(point, team);
   charge_states(point, team);
   // The solver's prices lie deeper inside the optimal set than a search's would, and prune more.
@@ -61,6 +68,9 @@ void Certificate::update(const Point& point, Team& team) {
   Sum bound;
   bound.add(problem.offset());
   bound.add(linear_.bound());
+  for (std::size_t k = 0; k < program_->blocks.list.size(); ++k) {
+    bound.add((1 - program_->blocks.list[k].order()) * point.block_multiplier[k + 1]);
+  }
   bound_ = bound.rounded_down();
   for (Index state = 0; state < count_states(problem); ++state) {
     const Index node = node_of_state(problem, state);
@@ -72,15 +82,11 @@ void Certificate::update(const Point& point, Team& team) {
 
 void Certificate::charge_rows(const Point& point, Team& team) {
   const Program& program = *program_;
-  const double* const multiplier = point.multiplier.data();
-  for_each_shared(charge_.size(), team, [&](std::size_t row) {
-    const double slack = multiplier[row] - program.row_floor[row];
-    charge_[row] = program.is_label_row(static_cast<Index>(row)) ? 0.0 : slack;
-  });
+
+  for_each_shared(charge_.size(), team,
+                  [&](std::size_t row) { charge_[row] = cost_of_passing(program, point, row); });
   const auto reduce = [&](std::size_t term) {
-    const auto [p, q, r, s] = program.term_rows[term];
-    return reduced_term_[term] = program.term_cost[term] + ((multiplier[p] + multiplier[q]) +
-                                                            (multiplier[r] + multiplier[s]));
+    return reduced_term_[term] = reduced_cost(program, point, term);
   };
   for_each_range(program.term_cuts, team, [&](std::size_t begin, std::size_t end, Pacer& pacer) {
     for_each_paced(begin, end, pacer, [&](std::size_t term) {
@@ -98,7 +104,7 @@ void Certificate::charge_rows(const Point& point, Team& team) {
 void Certificate::charge_states(const Point& point, Team& team) {
   const Program& program = *program_;
   const Problem& problem = *program.problem;
-  // A reduced term cost is off by at most 2 epsilon times its size and its multipliers'; a sum of
+  // A reduced term cost is off by at most 3 epsilon times its size and its multipliers'; a sum of
   // k numbers by k / 2 epsilon times their sizes.
   struct Total {
     double value = 0.0;
@@ -107,16 +113,19 @@ void Certificate::charge_states(const Point& point, Team& team) {
     double multipliers = 0.0;
   };
   std::vector<Total> totals(reduced_state_.size());
+  const bool has_blocks = !program.row_block.empty();
   const auto add_up = [&](std::size_t row, std::size_t end, Pacer& pacer) {
     while (row < end) {
       const Index state = program.row_state[row];
       const std::size_t first = row;
       Total total = totals[state];
       for (; row < end && program.row_state[row] == state; ++row) {
-        total.value += charge_[row] - point.multiplier[row];
-        total.size += std::abs(charge_[row]) + std::abs(point.multiplier[row]);
+        const double block = has_blocks ? point.block_multiplier[program.row_block[row]] : 0.0;
+        const double net = point.multiplier[row] - block;
+        total.value += charge_[row] - net;
+        total.size += std::abs(charge_[row]) + std::abs(point.multiplier[row]) + block;
         total.count += 1.0;
-        total.multipliers += point.multiplier[row];
+        total.multipliers += net;
       }
       totals[state] = total;
       pacer.advance(row - first);
@@ -132,7 +141,7 @@ void Certificate::charge_states(const Point& point, Team& team) {
     if (!std::isfinite(multipliers) || std::isnan(cost)) {
       throw std::runtime_error("a multiplier of the relaxation is not finite; no bound follows");
     }
-    const double error = kEpsilon * (((6 + (count / 2)) * size) + std::abs(cost));
+    const double error = kEpsilon * (((7 + (count / 2)) * size) + std::abs(cost));
     const double margin = size > 0.0 ? error + kUnderflowMargin : 0.0;
     reduced_state_[state] = cost < kInfinity ? cost - margin : kInfinity;
     const Index node = node_of_state(problem, state);
@@ -148,14 +157,21 @@ void Certificate::charge_states(const Point& point, Team& team) {
 std::vector<double> Certificate::state_bounds(const Point& point, Team& team) const {
   const Program& program = *program_;
   const Problem& problem = *program.problem;
-  const std::vector<Favourite> favourites = find_favourites(problem, reduced_state_);
-  std::vector<char> is_favourite(reduced_state_.size(), 0);
-  for (const Favourite& favourite : favourites) is_favourite[favourite.state] = 1;
-
+  // Where label rows own terms too, a state's cost counts half through its node and its label each.
+  const bool has_label_terms = program.n_node_terms < program.n_pair_terms;
+  const double weight = has_label_terms ? 0.5 : 1.0;
+  const std::vector<Favourite> favourites = find_favourites(
+      problem, problem.n_nodes() + (has_label_terms ? problem.n_labels() : 0), reduced_state_);
+  std::vector<std::uint8_t> is_favourite(reduced_state_.size(),
+                                         0);  // 1 of its node, 2 of its label
+  for (std::size_t vertex = 0; vertex < favourites.size(); ++vertex) {
+    is_favourite[favourites[vertex].state] +=
+        static_cast<Index>(vertex) < problem.n_nodes() ? 1 : 2;
+  }
   Pacer growth(team.deadline());
   std::vector<double> through_term;
   grow(through_term, program.n_pair_rows, growth, kInfinity);
-  std::vector<char> has_favourite(program.n_pair_rows, 0);
+  std::vector<std::uint8_t> has_favourite(program.n_pair_rows, 0);
   for_each_range(program.term_cuts, team, [&](std::size_t begin, std::size_t end, Pacer& pacer) {
     for_each_paced(begin, end, pacer, [&](std::size_t term) {
       const Index p = program.term_rows[term][0];
@@ -163,20 +179,23 @@ std::vector<double> Certificate::state_bounds(const Point& point, Team& team) co
       const Index a = program.row_state[p];
       const Index b = program.row_state[q];
       const double left = reduced_term_[term] - charge_[p] - charge_[q];
-      lower_to(through_term[p], left + reduced_state_[b]);
-      lower_to(through_term[q], left + reduced_state_[a]);
-      if (is_favourite[b] != 0) has_favourite[p] = 1;
-      if (is_favourite[a] != 0) has_favourite[q] = 1;
+      lower_to(through_term[p], left + (weight * reduced_state_[b]));
+      lower_to(through_term[q], left + (weight * reduced_state_[a]));
+      const unsigned kind = term < program.n_node_terms ? 1 : 2;
+      has_favourite[p] |= is_favourite[b] & kind;
+      has_favourite[q] |= is_favourite[a] & kind;
     });
   });
 
   std::vector<double> bounds = reduced_state_;
   for_each_range(program.row_cuts, team, [&](std::size_t begin, std::size_t end, Pacer& pacer) {
     for_each_paced(begin, end, pacer, [&](std::size_t row) {
-      if (program.is_label_row(static_cast<Index>(row))) return;
-      const double slack = point.multiplier[row] - program.row_floor[row];
+      if (program.row_role[row] == Role::kCoupling) return;
+      const double slack = cost_of_passing(program, point, row);
       const double other =
-          has_favourite[row] != 0 ? favourites[program.row_key[row].first].runner_up : 0.0;
+          has_favourite[row] != 0
+              ? weight * favourites[vertex_of(problem, program.row_key[row])].runner_up
+              : 0.0;
       const double through_slack = slack < kInfinity ? slack - charge_[row] + other : kInfinity;
       bounds[program.row_state[row]] += std::min(through_term[row], through_slack);
     });

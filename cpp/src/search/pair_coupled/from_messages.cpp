@@ -30,7 +30,8 @@ double range_for(const Problem& problem, const WarmStart& start, Deadline& deadl
 std::vector<Edge> edges_for_messages(const Problem& problem, Deadline& deadline) {
   constexpr double kFewestCells = 1e4;
   if (!problem.triples().empty()) return {};
-  std::vector<Edge> edges = choose_full_edges(problem, {}, deadline);
+  std::vector<Edge> edges = choose_full_edges(problem, deadline);
+  if (!edges.empty() && edges.back().first >= problem.n_nodes()) return {};
   const double cells = count_cells(problem, edges);
   if (cells < std::max(kFewestCells, 0.8 * static_cast<double>(problem.n_pairs()))) return {};
   return edges;

@@ -2,19 +2,67 @@
 
 #include <algorithm>
 
+#include "model/states.hpp"
+
 namespace dualmatch::pair_coupled {
 namespace {
 
+constexpr double kMostCellsPerPositive = 3.0;
+
 double cells_of(const Problem& problem, const Edge& edge) {
-  return count_node_states(problem, edge.first) * count_node_states(problem, edge.second);
+  return static_cast<double>(count_states_of_vertex(problem, edge.first)) *
+         count_states_of_vertex(problem, edge.second);
 }
+
+// Counts the positive terms from one vertex to the later ones, and collects the dense edges.
+class Census {
+ public:
+  explicit Census(const Problem& problem)
+      : problem_(&problem),
+        positives_(problem.n_nodes() + problem.n_labels(), 0),
+        budget_(cell_budget(problem.n_pairs())) {}
+
+  void count(Index other) {
+    if (positives_[other]++ == 0) others_.push_back(other);
+  }
+
+  void close(Index vertex) {
+    for (const Index other : others_) {
+      const Edge edge(vertex, other);
+      const Index positives = std::exchange(positives_[other], 0);
+      const double cells_per_positive = cells_of(*problem_, edge) / positives;
+      if (cells_per_positive <= kMostCellsPerPositive) {
+        candidates_.emplace_back(cells_per_positive, edge);
+      } else {
+        has_left_out_ = true;
+      }
+    }
+    others_.clear();
+  }
+
+  // Adds the densest first. Returns whether any positive term was left out.
+  bool choose(std::vector<Edge>& edges) {
+    std::sort(candidates_.begin(), candidates_.end());
+    for (const auto& [cells_per_positive, edge] : std::exchange(candidates_, {})) {
+      const double cells = cells_of(*problem_, edge);
+      if (cells > budget_) continue;
+      budget_ -= cells;
+      edges.push_back(edge);
+    }
+    std::sort(edges.begin(), edges.end());
+    return has_left_out_;
+  }
+
+ private:
+  const Problem* problem_;
+  std::vector<Index> positives_;  // for each vertex
+  std::vector<Index> others_;
+  std::vector<std::pair<double, Edge>> candidates_;
+  double budget_;
+  bool has_left_out_ = false;
+};
 
 }  // namespace
-
-double count_node_states(const Problem& problem, Index node) {
-  return problem.first_assignment(node + 1) - problem.first_assignment(node) +
-         (problem.unassigned(node) < kInfinity ? 1 : 0);
-}
 
 double count_cells(const Problem& problem, const std::vector<Edge>& edges) {
   double cells = 0.0;
@@ -22,40 +70,48 @@ double count_cells(const Problem& problem, const std::vector<Edge>& edges) {
   return cells;
 }
 
-std::vector<Edge> choose_full_edges(const Problem& problem, std::vector<Edge> edges,
-                                    Deadline& deadline) {
+std::vector<Edge> choose_full_edges(const Problem& problem, Deadline& deadline) {
   Pacer pacer(deadline);
-  double budget = cell_budget(problem.n_pairs()) - count_cells(problem, edges);
-  std::vector<std::pair<double, Edge>> candidates;
-  std::vector<Index> positives(problem.n_nodes(), 0);
-  std::vector<Index> others;
-  for (Index node = 0; node < problem.n_nodes(); ++node) {
+  const Index n_nodes = problem.n_nodes();
+  Census census(problem);
+  for (Index node = 0; node < n_nodes; ++node) {
     const Index end = problem.first_assignment(node + 1);
     for (Index a = problem.first_assignment(node); a < end; ++a) {
       const auto partners = problem.partners(a);
       const auto costs = problem.partner_costs(a);
       for (std::size_t k = partners.size(); k > 0 && partners[k - 1] >= end; --k) {
-        const Index other = problem.node(partners[k - 1]);
-        if (costs[k - 1] > 0.0 && positives[other]++ == 0) others.push_back(other);
+        if (costs[k - 1] > 0.0) census.count(problem.node(partners[k - 1]));
       }
       pacer.advance(partners.size());
     }
-    for (const Index other : others) {
-      const Edge edge(node, other);
-      const double cells_per_positive = cells_of(problem, edge) / positives[other];
-      positives[other] = 0;
-      if (std::binary_search(edges.begin(), edges.end(), edge)) continue;
-      candidates.emplace_back(cells_per_positive, edge);
+    census.close(node);
+  }
+  std::vector<Edge> edges;
+  if (!census.choose(edges)) return edges;
+
+  std::vector<std::vector<Index>> neighbours(n_nodes);
+  for (const auto& [lower, upper] : edges) {
+    neighbours[lower].push_back(upper);
+    neighbours[upper].push_back(lower);
+  }
+  std::vector<Index> full_with(n_nodes, -1);
+  for (Index label = 0; label < problem.n_labels(); ++label) {
+    for (const Index a : problem.assignments_of_label(label)) {
+      for (const Index other : neighbours[problem.node(a)]) full_with[other] = problem.node(a);
+      const auto partners = problem.partners(a);
+      const auto costs = problem.partner_costs(a);
+      for (std::size_t k = 0; k < partners.size(); ++k) {
+        const Index b = partners[k];
+        if (costs[k] > 0.0 && problem.label(b) > label &&
+            full_with[problem.node(b)] != problem.node(a)) {
+          census.count(n_nodes + problem.label(b));
+        }
+      }
+      pacer.advance(partners.size());
     }
-    others.clear();
+    census.close(n_nodes + label);
   }
-  std::sort(candidates.begin(), candidates.end());
-  for (const auto& [cells_per_positive, edge] : candidates) {
-    if (cells_of(problem, edge) > budget) continue;
-    budget -= cells_of(problem, edge);
-    edges.push_back(edge);
-  }
-  std::sort(edges.begin(), edges.end());
+  census.choose(edges);
   return edges;
 }
 

@@ -1,4 +1,5 @@
-// The pairs of nodes for which the pair-coupled program has a term for each pair of states.
+// The pairs of nodes, and of labels, for which the pair-coupled program has a term for each pair of
+// states.
 #pragma once
 
 #include <cstddef>
@@ -10,21 +11,19 @@
 
 namespace dualmatch::pair_coupled {
 
-// Two nodes, the lower first.
+// Two vertices (see model/states.hpp) of one kind, the lower first.
 using Edge = std::pair<Index, Index>;
 
-// The number of terms that full edges, or full triangles, may have where the problem has `n_terms`.
+// The number of terms that full edges, or blocks, may have where the problem has `n_terms`.
 inline double cell_budget(std::size_t n_terms) {
   return 2e6 + (4.0 * static_cast<double>(n_terms));
 }
 
-double count_node_states(const Problem& problem, Index node);
-
 // The number of terms that these edges have at most when they are full.
 double count_cells(const Problem& problem, const std::vector<Edge>& edges);
 
-// The given edges and those with a positive cost, as far as the budget allows, in ascending order.
-std::vector<Edge> choose_full_edges(const Problem& problem, std::vector<Edge> edges,
-                                    Deadline& deadline);
+// Those where a good share of the cells have a positive cost, as far as the budget allows, in
+// ascending order. For two labels, the costs on full edges of nodes do not count.
+std::vector<Edge> choose_full_edges(const Problem& problem, Deadline& deadline);
 
 }  // namespace dualmatch::pair_coupled

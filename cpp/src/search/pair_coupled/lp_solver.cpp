@@ -3,38 +3,50 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "model/costs.hpp"
+#include "search/pair_coupled/separation.hpp"
 
 namespace dualmatch::pair_coupled {
 namespace {
 
-// An epoch is this share of all iterations so far, itself included, within limits.
+// An epoch is this share of all iterations so far, itself included, within limits. Blocks are
+// revised between epochs, and so keep them shorter.
 constexpr double kEpochShare = 0.3;
 constexpr int kShortestEpoch = 16;
 constexpr int kShortestWarmEpoch = 24;
 constexpr int kLongestEpoch = 400;
+constexpr int kLongestEpochWithBlocks = 60;
+constexpr int kLongestTightEpoch = 150;
 
 // The weight starts at a few typical costs. After each epoch it moves part of the way to where the
 // primal point would move kBalance times as far as the dual one, down to a share of its first
 // value.
-constexpr double kFirstWeight = 3.0;
+constexpr double kFirstWeight = 4.0;
+constexpr double kFirstWeightOfPaid = 3.0;
 constexpr double kBalance = 0.6;
 constexpr double kAdaptation = 0.4;
 constexpr double kLeastWeight = 0.1;
 
 // A term takes part if this many of the last epoch's moves could bring its reduced cost to 0. The
-// other two are in units of the weight.
-constexpr double kReach = 4.0;
-constexpr double kFirstWidth = 0.25;
+// others are in units of the weight.
+constexpr double kReach = 3.0;
+constexpr double kFirstWidth = 0.4;
+constexpr double kFirstWarmWidth = 0.25;
 constexpr double kLeastWidth = 0.05;
 
 // How far, in units of the weight, the next program lets a reduced cost fall.
 constexpr double kRange = 6.0;
 
+// The program is rebuilt where its blocks would gain this share of members, or where the point
+// leaves this much unpaid, in units of the weight.
+constexpr double kFewMembers = 0.03;
+constexpr double kLittleUnpaid = 0.2;
+
 // The cost of setting up an epoch and certifying it, and of building, in visits to an element.
-constexpr double kEpochOverhead = 8.0;
-constexpr double kBuildOverhead = 25.0;
+constexpr double kEpochOverhead = 10.0;
+constexpr double kBuildOverhead = 30.0;
 
 void take_prices(const Problem& problem, const LinearAssignment& linear, Point& point) {
   for (Index node = 0; node < problem.n_nodes(); ++node)
@@ -62,19 +74,22 @@ LpSolver::LpSolver(const Problem& problem, const WarmStart& start, const CostSur
       epoch_(program_),
       typical_cost_(survey.typical),
       pace_(start.pace),
-      work_(kBuildOverhead *
-            static_cast<double>(program_.n_terms() + program_.n_rows() + point_.x.size())) {
-  certificate_.update(point_, team);
-  if (program_.n_terms() == 0 && certificate_.bound() < kInfinity) {
-    take_matching(problem, certificate_.linear(), point_);
-  }
-  is_warm_ = pace_.weight > 0.0;
+      is_warm_(pace_.weight > 0.0) {
+  certify_new_program(team);
+  if (certificate_.bound() == kInfinity) return;
   if (is_warm_) {
-    pace_.width = std::max(pace_.width, kFirstWidth * pace_.weight);
-  } else if (program_.n_terms() > 0 && certificate_.bound() < kInfinity) {
+    pace_.width = std::max(pace_.width, kFirstWarmWidth * pace_.weight);
+  } else {
     start_cold(team);
   }
   least_weight_ = std::max(1e-4 * typical_cost_, kLeastWeight * pace_.weight);
+  if (program_.is_linear()) solve_linear(team);
+}
+
+void LpSolver::certify_new_program(Team& team) {
+  work_ += kBuildOverhead *
+           static_cast<double>(program_.n_terms() + program_.n_rows() + point_.x.size());
+  certificate_.update(point_, team);
 }
 
 void LpSolver::start_cold(Team& team) {
@@ -85,34 +100,55 @@ void LpSolver::start_cold(Team& team) {
     if (charge < kInfinity) point_.multiplier[row] -= charge;
   }
   pace_.weight = kFirstWeight * typical_cost_;
-  if (program_.full_edges.empty()) {
+  if (program_.full_edges.empty() && !program_.is_linear()) {
     // The certificate's prices would count rewards that few states will keep.
     LinearAssignment unary(problem);
     if (unary.solve_unary(team.deadline())) take_prices(problem, unary, point_);
   } else {
-    // A full edge's mean says more about the costs that matchings avoid than about those they pay.
+    // The mean of positive terms says more about those that matchings avoid than those they pay.
     const double paid = mean_pair_cost(problem, certificate_.linear().matching());
-    pace_.weight = std::clamp(kFirstWeight * paid, 1e-3 * typical_cost_, pace_.weight);
+    pace_.weight = std::clamp(kFirstWeightOfPaid * paid, 1e-3 * typical_cost_, pace_.weight);
     take_prices(problem, certificate_.linear(), point_);
   }
   pace_.width = kFirstWidth * pace_.weight;
-  certificate_.update(point_, team);
+  if (!program_.is_linear()) certificate_.update(point_, team);
+}
+
+// Its optimum is a matching, and so that of the problem unless it pays a positive term.
+void LpSolver::solve_linear(Team& team) {
+  take_matching(*program_.problem, certificate_.linear(), point_);
+  take_prices(*program_.problem, certificate_.linear(), point_);
+  revise_blocks(team);
 }
 
 void LpSolver::advance(Team& team) {
-  if (program_.n_terms() == 0) return;  // the first certificate is exact
+  if (program_.is_linear() || certificate_.bound() == kInfinity) return;
   // The epoch multiplies by its inverse, which must be finite.
   pace_.weight = std::max(pace_.weight, std::numeric_limits<double>::min());
-  const int length = std::clamp(static_cast<int>(iterations_ * kEpochShare / (1 - kEpochShare)),
-                                is_warm_ ? kShortestWarmEpoch : kShortestEpoch, kLongestEpoch);
+  const int length = epoch_length();
   epoch_.begin(point_, certificate_, pace_.weight, pace_.width, team);
   epoch_.iterate(length, team);
-  const Movement movement = epoch_.end(point_, team.deadline());
-  certificate_.update(point_, team);
+  adapt_pace(epoch_.end(point_, team));
   iterations_ += length;
+  pace_.iterations = std::min(pace_.iterations + length, 10 * kLongestEpoch);
   work_ += ((length + kEpochOverhead) * static_cast<double>(epoch_.size())) +
            (kEpochOverhead * static_cast<double>(program_.n_terms()));
 
+  certificate_.update(point_, team);
+  if (certificate_.bound() == kInfinity) return;
+  lagrangian_ = evaluate_lagrangian();
+  revise_blocks(team);
+  if (program_.is_linear()) solve_linear(team);
+}
+
+int LpSolver::epoch_length() const {
+  const int with_blocks = pace_.is_tight ? kLongestTightEpoch : kLongestEpochWithBlocks;
+  return std::clamp(static_cast<int>(pace_.iterations * kEpochShare / (1 - kEpochShare)),
+                    is_warm_ ? kShortestWarmEpoch : kShortestEpoch,
+                    program_.has_sparse_costs ? with_blocks : kLongestEpoch);
+}
+
+void LpSolver::adapt_pace(const Movement& movement) {
   pace_.width = (kReach * movement.multiplier) + (kLeastWidth * pace_.weight);
   if (movement.primal > 0.0 && movement.dual > 0.0) {
     pace_.weight *=
@@ -121,9 +157,34 @@ void LpSolver::advance(Team& team) {
   }
 }
 
-double LpSolver::estimate() const {
+bool LpSolver::tighten(Team& team) {
+  const bool has_label_terms = program_.n_node_terms < program_.n_pair_terms;
+  if (pace_.is_tight || !(program_.has_sparse_costs || has_label_terms)) return false;
+  pace_.is_tight = true;
+  return revise_blocks(team);
+}
+
+bool LpSolver::revise_blocks(Team& team) {
+  if (!program_.has_sparse_costs && !pace_.is_tight) return false;
+  Separation separation = separate(program_, point_, certificate_, pace_, team.deadline());
+  unpaid_ = separation.unpaid;
+  const double few = kFewMembers * static_cast<double>(program_.blocks.members.size());
+  if (separation.n_added <= (unpaid_ > kLittleUnpaid * pace_.weight ? 0.0 : few)) return false;
+  WarmStart start = save(team);
+  start.blocks = std::move(separation.blocks);
+  start.price = std::move(separation.price);
+  program_.rebuild(start, team.deadline());
+  point_ = load(program_, start, team.deadline());
+  certify_new_program(team);
+  return true;
+}
+
+double LpSolver::evaluate_lagrangian() const {
   double sum = program_.problem->offset();
   for (const double price : point_.price) sum += price;
+  for (std::size_t k = 0; k < program_.blocks.list.size(); ++k) {
+    sum -= (program_.blocks.list[k].order() - 1) * point_.block_multiplier[k + 1];
+  }
   for (std::size_t state = 0; state < point_.x.size(); ++state) {
     const double cost = certificate_.lagrangian_state_costs()[state];
     if (cost < kInfinity) sum += point_.x[state] * cost;
@@ -134,8 +195,8 @@ double LpSolver::estimate() const {
   return sum;
 }
 
-WarmStart LpSolver::save(Deadline& deadline) const {
-  WarmStart start = pair_coupled::save(program_, point_, deadline);
+WarmStart LpSolver::save(Team& team, const std::vector<Choice>* choices) const {
+  WarmStart start = pair_coupled::save(program_, point_, choices, team);
   start.pace = pace_;
   start.pace.range = kRange * pace_.weight;
   return start;

@@ -21,16 +21,21 @@ class LpSolver {
   LpSolver& operator=(LpSolver&&) = delete;
 
   // Runs an epoch. The bound that it ends with is valid, but may be below the last.
+  // The program may then have other blocks.
   void advance(Team& team);
+  // From now on, blocks take all the states in use, and also the terms that full edges of labels
+  // have. That is slower, and raises the optimum. Returns whether it has changed the program.
+  bool tighten(Team& team);
 
   const Program& program() const { return program_; }
   const Point& point() const { return point_; }
   const Certificate& certificate() const { return certificate_; }
 
   // The Lagrangian after an epoch: no bound, but a close guess at the relaxation's optimum.
-  double estimate() const;
+  double estimate() const { return lagrangian_ + unpaid_; }
 
-  WarmStart save(Deadline& deadline) const;
+  // It leaves out the states that the choices, if given, rule out.
+  WarmStart save(Team& team, const std::vector<Choice>* choices = nullptr) const;
 
   int iterations() const { return iterations_; }
 
@@ -38,16 +43,25 @@ class LpSolver {
   double work() const { return work_; }
 
  private:
+  void certify_new_program(Team& team);
   void start_cold(Team& team);
+  void solve_linear(Team& team);
+  int epoch_length() const;
+  void adapt_pace(const Movement& movement);
+  bool revise_blocks(Team& team);
+  double evaluate_lagrangian() const;
 
   Program program_;
   Point point_;
   Certificate certificate_;
   Epoch epoch_;
   double typical_cost_;
+
   Pace pace_;
+  bool is_warm_;
   double least_weight_ = 0.0;
-  bool is_warm_ = false;
+  double lagrangian_ = kInfinity;
+  double unpaid_ = 0.0;  // see Separation
   int iterations_ = 0;
   double work_ = 0.0;
 };

@@ -12,21 +12,24 @@ namespace dualmatch::pair_coupled {
 
 Sieve::Sieve(const Problem& problem, const std::vector<Edge>& edges, const WarmStart& start,
              Pacer& pacer)
-    : sides_(problem.n_nodes()) {
+    : problem_(&problem) {
   if (edges.empty()) return;
-  const auto positions = [&problem](Index node) -> std::size_t {
-    return position(problem, node, no_label_state(problem, node)) + 1;
+  sides_.resize(problem.n_nodes() + problem.n_labels());
+  rank_.resize(problem.n_assignments());
+  for (Index label = 0; label < problem.n_labels(); ++label) {
+    Index rank = 0;
+    for (const Index a : problem.assignments_of_label(label)) rank_[a] = rank++;
+  }
+  const auto positions = [&problem](Index vertex) -> std::size_t {
+    return count_assignments_of_vertex(problem, vertex) + 1;
   };
   std::size_t size = 0;
   for (const auto& [lower, upper] : edges) size += positions(lower) + positions(upper);
   grow(multipliers_, size, pacer);
 
-  constexpr double kLargest = std::numeric_limits<double>::max();
+  const double range = std::min(start.pace.range, kWidestRange);
   double* next = multipliers_.data();
   for (const Edge& edge : edges) {
-    const bool was_full =
-        std::binary_search(start.full_edges.begin(), start.full_edges.end(), edge);
-    const double range = was_full ? std::min(start.pace.range, kLargest) : kLargest;
     double* const of_lower = next;
     double* const of_upper = of_lower + positions(edge.first);
     next = of_upper + positions(edge.second);
@@ -38,17 +41,21 @@ Sieve::Sieve(const Problem& problem, const std::vector<Edge>& edges, const WarmS
   const auto is_before = [](const EdgeEnd& side, Index other) { return side.other < other; };
   for (const auto& [state, key, value] : start.multipliers) {
     pacer.advance(4);
-    if (key.first < 0) continue;
-    const Index node = node_of_state(problem, state);
+    const Index own =
+        key.first >= 0 ? node_of_state(problem, state) : label_of_state(problem, state);
+    if (own < 0) continue;
+    const Index vertex = key.first >= 0 ? own : problem.n_nodes() + own;
+    const Index other = vertex_of(problem, key);
     const auto side =
-        std::lower_bound(sides_[node].begin(), sides_[node].end(), key.first, is_before);
-    if (side == sides_[node].end() || side->other != key.first) continue;
-    side->own[position(problem, node, state)] = value;
+        std::lower_bound(sides_[vertex].begin(), sides_[vertex].end(), other, is_before);
+    if (side == sides_[vertex].end() || side->other != other) continue;
+    side->own[position(vertex, state)] = value;
   }
 }
 
-Index Sieve::position(const Problem& problem, Index node, Index state) {
-  return std::min(state, problem.first_assignment(node + 1)) - problem.first_assignment(node);
+Index Sieve::position(Index vertex, Index state) const {
+  if (state >= problem_->n_assignments()) return count_assignments_of_vertex(*problem_, vertex);
+  return vertex < problem_->n_nodes() ? state - problem_->first_assignment(vertex) : rank_[state];
 }
 
 double Sieve::floor(double multiplier, double nearest_far) {

@@ -1,11 +1,13 @@
 // Which terms of the full edges are worth a place in the program.
 //
-// A term is far if its reduced cost r, at the start's node multipliers, is above the start's range.
-// It stays out, and each of its two node rows gets a floor at most r / 2 below the start. At any
-// multipliers, the term's reduced cost is then at least their two heights above their floors. So a
-// matching that pays it pays no less than if both rows were slack, and the bound stays valid.
+// A term is far if its reduced cost r, at the start's multipliers of its own rows, is above the
+// start's range. It stays out, and each of those two rows gets a floor at most r / 2 below the
+// start. At any multipliers, the term's reduced cost is then at least their two heights above their
+// floors. So a matching that pays it pays no less than if both rows were slack, and the bound stays
+// valid.
 #pragma once
 
+#include <limits>
 #include <vector>
 
 #include "search/pair_coupled/warm_start.hpp"
@@ -14,7 +16,9 @@ namespace dualmatch::pair_coupled {
 
 class Sieve {
  public:
-  // A full edge, as one of its nodes sees it. Multipliers are listed by position().
+  static constexpr double kWidestRange = std::numeric_limits<double>::max();
+
+  // A full edge, as one of its vertices sees it. Multipliers are listed by position().
   struct EdgeEnd {
     Index other;
     double* own;
@@ -22,20 +26,25 @@ class Sieve {
     double range;  // finite
   };
 
-  // The edges ascend. Those that were not full at the start lose no term.
+  // The edges ascend.
   Sieve(const Problem& problem, const std::vector<Edge>& edges, const WarmStart& start,
         Pacer& pacer);
 
-  // In ascending order of the other node.
-  const std::vector<EdgeEnd>& sides(Index node) const { return sides_[node]; }
+  // In ascending order of the other vertex.
+  Span<const EdgeEnd> sides(Index vertex) const {
+    if (sides_.empty()) return {};
+    return {sides_[vertex].data(), sides_[vertex].size()};
+  }
 
-  // A state's place among its node's assignments and "no label".
-  static Index position(const Problem& problem, Index node, Index state);
+  // A state's place among its vertex's assignments, which are followed by its being alone.
+  Index position(Index vertex, Index state) const;
 
   // Of a row, from its multiplier at the start and the least reduced cost of its far terms.
   static double floor(double multiplier, double nearest_far);
 
  private:
+  const Problem* problem_;
+  std::vector<Index> rank_;  // each assignment's among those of its label
   std::vector<double> multipliers_;
   std::vector<std::vector<EdgeEnd>> sides_;
 };

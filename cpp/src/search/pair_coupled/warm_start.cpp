@@ -1,5 +1,7 @@
 #include "search/pair_coupled/warm_start.hpp"
 
+#include <algorithm>
+
 #include "model/states.hpp"
 #include "support/paced.hpp"
 
@@ -58,7 +60,9 @@ std::vector<T> moved(const std::vector<T>& values, const std::vector<Index>& to,
   return result;
 }
 
-WarmStart renumber(const WarmStart& start, const Renumbering& map, Deadline& deadline) {
+// `target` is the problem that the map leads to.
+WarmStart renumber(const WarmStart& start, const Renumbering& map, const Problem& target,
+                   Deadline& deadline) {
   Pacer pacer(deadline);
   WarmStart result;
   result.pace = start.pace;
@@ -67,6 +71,15 @@ WarmStart renumber(const WarmStart& start, const Renumbering& map, Deadline& dea
   for (const auto& [lower, upper] : start.full_edges) {
     const Edge edge(map.vertex[lower], map.vertex[upper]);
     if (edge.first >= 0 && edge.second >= 0) result.full_edges.push_back(edge);
+  }
+  for (const Block& block : start.blocks.list) {
+    Scope nodes = block.nodes;
+    for (int side = 0; side < block.order(); ++side) nodes[side] = map.vertex[nodes[side]];
+    for (const Index a : start.blocks.members_of(block)) {
+      if (map.state[a] >= 0) result.blocks.members.push_back(map.state[a]);
+    }
+    result.blocks.close(target, nodes, block.order(), block.multiplier, result.price);
+    pacer.advance(16);
   }
   for (const auto& [state, key, value] : start.multipliers) {
     pacer.advance(4);
@@ -83,9 +96,18 @@ WarmStart renumber(const WarmStart& start, const Renumbering& map, Deadline& dea
       append(result.triple_multipliers, m, pacer);
     pacer.advance(4);
   }
-  for (const auto& [lower, upper, y] : start.shares) {
-    const WarmStart::PairShare share{map.state[lower], map.state[upper], y};
-    if (share.lower >= 0 && share.upper >= 0) append(result.shares, share, pacer);
+  for (std::size_t kind = 0; kind < 2; ++kind) {
+    for (const auto& [lower, upper, y] : start.shares[kind]) {
+      const WarmStart::PairShare share{map.state[lower], map.state[upper], y};
+      if (share.lower >= 0 && share.upper >= 0) append(result.shares[kind], share, pacer);
+      pacer.advance(4);
+    }
+  }
+  for (WarmStart::TripleShare share : start.triple_shares) {
+    for (Index& end : share.ends) end = map.state[end];
+    if (*std::min_element(share.ends.begin(), share.ends.end()) >= 0) {
+      append(result.triple_shares, share, pacer);
+    }
     pacer.advance(4);
   }
   return result;
@@ -94,32 +116,41 @@ WarmStart renumber(const WarmStart& start, const Renumbering& map, Deadline& dea
 }  // namespace
 
 std::size_t WarmStart::bytes() const {
-  return (full_edges.capacity() * sizeof(Edge)) + (shares.capacity() * sizeof(PairShare)) +
+  return (full_edges.capacity() * sizeof(Edge)) +
+         ((shares[0].capacity() + shares[1].capacity()) * sizeof(PairShare)) +
          ((multipliers.capacity() + triple_multipliers.capacity()) * sizeof(Multiplier)) +
-         (x.capacity() * sizeof(float)) + (price.capacity() * sizeof(double));
+         (blocks.list.capacity() * sizeof(Block)) + (blocks.members.capacity() * sizeof(Index)) +
+         (triple_shares.capacity() * sizeof(TripleShare)) + (x.capacity() * sizeof(float)) +
+         (price.capacity() * sizeof(double));
 }
 
 WarmStart project(const WarmStart& start, const Problem& whole, const Restriction& restriction,
                   Deadline& deadline) {
   if (start.empty()) return {};
   const Renumbering map = to_whole(whole, restriction).inverse();
-  WarmStart result = renumber(start, map, deadline);
+  WarmStart result = renumber(start, map, restriction.problem(), deadline);
   // What a decided state's rows paid to another node or label is now a part of that one's price.
+  std::vector<char> is_taken(map.state.size(), 0);
+  for (Index label = 0; label < whole.n_labels(); ++label) {
+    is_taken[unused_state(whole, label)] = map.vertex[whole.n_nodes() + label] < 0 ? 1 : 0;
+  }
+  for (Index node = 0; node < whole.n_nodes(); ++node) {
+    if (map.vertex[node] >= 0) continue;
+    const Index label = restriction.taken()[node];
+    is_taken[state_of(whole, node, label)] = 1;
+    if (label != kNoLabel) is_taken[unused_state(whole, label)] = 0;
+  }
   for (const auto& [state, key, value] : start.multipliers) {
-    if (map.state[state] >= 0) continue;
-    const Index node = node_of_state(whole, state);
+    if (is_taken[state] == 0) continue;
     const Index vertex = map.vertex[vertex_of(whole, key)];
-    if (map.vertex[node] < 0 && vertex >= 0 &&
-        restriction.taken()[node] == label_of_state(whole, state)) {
-      result.price[vertex] -= value;
-    }
+    if (vertex >= 0) result.price[vertex] -= value;
   }
   return result;
 }
 
 WarmStart lift(const WarmStart& start, const Problem& whole, const Restriction& restriction,
                Deadline& deadline) {
-  return renumber(start, to_whole(whole, restriction), deadline);
+  return renumber(start, to_whole(whole, restriction), whole, deadline);
 }
 
 }  // namespace dualmatch::pair_coupled

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/restriction.hpp"
+#include "search/pair_coupled/blocks.hpp"
 #include "search/pair_coupled/full_edges.hpp"
 
 namespace dualmatch::pair_coupled {
@@ -23,6 +24,8 @@ struct Pace {
   double weight = 0.0;  // see Epoch::begin for both
   double width = 0.0;
   double range = kInfinity;  // see Sieve
+  int iterations = 0;        // that have led here, and by which the epochs grow
+  bool is_tight = false;     // see LpSolver::tighten
 };
 
 // A point without its zeros, named by the problem's nodes, labels and states and not by a program's
@@ -31,22 +34,30 @@ struct WarmStart {
   struct Multiplier {
     Index state;
     RowKey key;
-    double value;
+    double value;  // a member's counts from its block's, so that a new member changes no bound
   };
 
   struct PairShare {
-    Index lower;  // the state of the lower node
+    Index lower;  // the state of the lower vertex
     Index upper;
+    float y;
+  };
+
+  struct TripleShare {
+    std::array<Index, 3> ends;
     float y;
   };
 
   bool empty() const { return price.empty(); }
   std::size_t bytes() const;
 
-  std::vector<Edge> full_edges;         // ascending
+  std::vector<Edge> full_edges;  // ascending
+  Blocks blocks;
   std::vector<Multiplier> multipliers;  // those of pair rows, grouped by state
   std::vector<Multiplier> triple_multipliers;
-  std::vector<PairShare> shares;  // grouped by their lower state
+  std::vector<TripleShare> triple_shares;  // both in the program's order
+  // Of the terms that node rows own, and label rows; both are grouped by their lower state.
+  std::array<std::vector<PairShare>, 2> shares;
   std::vector<float> x;
   std::vector<double> price;
   Pace pace;

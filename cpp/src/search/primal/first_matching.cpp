@@ -9,6 +9,8 @@
 namespace dualmatch {
 namespace {
 
+constexpr double kEffortForAssignment = 600.0;
+
 // Each assignment's cost, with half of the best reward that each other node could give it.
 std::vector<double> hopeful_costs(const Problem& problem, const CostSurvey& survey,
                                   Deadline& deadline) {
@@ -40,7 +42,8 @@ double find_first_matching(const Problem& problem, const CostSurvey& survey, Ran
   LocalSearch search(problem, survey, deadline);
   const Matching descended = search.descend(linear.matching());
   incumbent.offer(descended);
-  incumbent.offer(search.explore(descended, search.work(), random));
+  incumbent.offer(
+      search.explore(descended, kEffortForAssignment * problem.n_assignments(), random));
   return search.work();
 }
 

@@ -38,6 +38,15 @@ class Frontier {
 
 }  // namespace
 
+Greedy::Greedy(const Problem& problem)
+    : problem_(&problem),
+      start_(count_states(problem)),
+      first_guess_(problem.n_nodes() + problem.n_labels() + 1, 0) {
+  for (Index state = 0; state < count_states(problem); ++state) {
+    start_[state] = cost_of_state(problem, state);
+  }
+}
+
 Greedy::Greedy(const pair_coupled::LpSolver& relaxation, Deadline& deadline)
     : problem_(relaxation.program().problem),
       start_(relaxation.certificate().reduced_state_costs()),
@@ -60,7 +69,8 @@ Greedy::Greedy(const pair_coupled::LpSolver& relaxation, Deadline& deadline)
       [&](Index vertex, const Guess& guess) { guesses_[--first_guess_[vertex]] = guess; });
 }
 
-Matching Greedy::draw(double noise, Random& random, Deadline& deadline) const {
+Matching Greedy::draw(const TripleIndex& triples, double noise, Random& random,
+                      Deadline& deadline) const {
   const Problem& problem = *problem_;
   Pacer pacer(deadline);
   std::vector<double> costs = start_;
@@ -71,6 +81,7 @@ Matching Greedy::draw(double noise, Random& random, Deadline& deadline) const {
                    (noise * random.uniform());
   }
   std::vector<char> is_used(problem.n_labels(), 0);
+  std::vector<char> is_taken(problem.n_assignments(), 0);
   Matching matching(problem.n_nodes(), kNoLabel);
   Frontier frontier(problem.n_nodes(), random);
   const auto withdraw_guesses = [&](Index vertex) {
@@ -93,7 +104,13 @@ Matching Greedy::draw(double noise, Random& random, Deadline& deadline) const {
       costs[partners[k]] += problem.partner_costs(best)[k];
       frontier.reach(problem.node(partners[k]));
     }
-    pacer.advance(partners.size());
+    is_taken[best] = 1;
+    for (const auto& [b, c, cost] : triples.of(best)) {
+      if (is_taken[b] != 0) costs[c] += cost;
+      if (is_taken[c] != 0) costs[b] += cost;
+      for (const Index end : {b, c}) frontier.reach(problem.node(end));
+    }
+    pacer.advance(partners.size() + triples.of(best).size());
   }
   return matching;
 }

@@ -12,23 +12,9 @@ LocalSearch::LocalSearch(const Problem& problem, const CostSurvey& survey, Deadl
     : problem_(&problem),
       pacer_(deadline),
       survey_(survey),
+      triples_(problem, deadline),
       field_(unused_state(problem, 0)),
-      is_awake_(problem.n_nodes(), 0) {
-  const std::vector<TripleTerm>& triples = problem.triples();
-  if (triples.empty()) return;
-  first_triple_.assign(problem.n_assignments() + 1, 0);
-  for (const TripleTerm& term : triples) {
-    for (const Index a : {term.a, term.b, term.c}) ++first_triple_[a];
-    pacer_.advance(1);
-  }
-  std::partial_sum(first_triple_.begin(), first_triple_.end(), first_triple_.begin());
-  grow(triples_, 3 * triples.size(), pacer_);
-  for_each_paced(0, triples.size(), pacer_, [&](std::size_t k) {
-    for (const Index a : {triples[k].a, triples[k].b, triples[k].c}) {
-      triples_[--first_triple_[a]] = static_cast<Index>(k);
-    }
-  });
-}
+      is_awake_(problem.n_nodes(), 0) {}
 
 Matching LocalSearch::descend(const Matching& start) {
   reset(start);
@@ -51,6 +37,14 @@ Matching LocalSearch::explore(const Matching& start, double effort, Random& rand
     for (int kicks = 1 + random.below(kMostKicks); kicks > 0; --kicks) {
       force(a);
       const auto partners = problem.partners(a);
+      const auto triples = triples_.of(a);
+      if (triples.size() > partners.size()) {
+        const TripleIndex::Partners& one = triples[random.below(triples.size())];
+        const TripleIndex::Partners& other = triples[random.below(triples.size())];
+        force((one.cost < other.cost ? one : other).b);
+        force(a = (one.cost < other.cost ? one : other).c);
+        continue;
+      }
       if (partners.empty()) break;
       const std::size_t one = random.below(partners.size());
       const std::size_t other = random.below(partners.size());
@@ -70,6 +64,7 @@ void LocalSearch::reset(const Matching& start) {
   }
   state_.assign(problem.n_nodes(), -1);
   holder_.assign(problem.n_labels(), -1);
+  is_taken_.assign(problem.n_assignments(), 0);
   for (Index node = 0; node < problem.n_nodes(); ++node) {
     field_[no_label_state(problem, node)] = survey_.limited(problem.unassigned(node));
     take(state_of(problem, node, start[node]));
@@ -87,18 +82,13 @@ void LocalSearch::spread(Index a, double sign) {
   const CostSurvey survey = survey_;  // a copy, which the stores below cannot alias
   for (std::size_t k = 0; k < partners.size(); ++k)
     field_[partners[k]] += sign * survey.limited(costs[k]);
-  std::size_t visited = partners.size() + 4;
-  if (!triples_.empty()) {
-    const auto is_taken = [this](Index b) { return state_[problem_->node(b)] == b; };
-    for (std::size_t k = first_triple_[a]; k < first_triple_[a + 1]; ++k) {
-      const TripleTerm& term = problem_->triples()[triples_[k]];
-      const Index b = term.a == a ? term.b : term.a;
-      const Index c = term.c == a ? term.b : term.c;
-      if (is_taken(b)) field_[c] += sign * survey_.limited(term.cost);
-      if (is_taken(c)) field_[b] += sign * survey_.limited(term.cost);
-    }
-    visited += 3 * (first_triple_[a + 1] - first_triple_[a]);
+  const auto triples = triples_.of(a);
+  for (const auto& [b, c, cost] : triples) {
+    if (is_taken_[b] != 0) field_[c] += sign * survey.limited(cost);
+    if (is_taken_[c] != 0) field_[b] += sign * survey.limited(cost);
   }
+  is_taken_[a] = sign > 0.0 ? 1 : 0;
+  const std::size_t visited = partners.size() + (2 * triples.size()) + 4;
   work_ += static_cast<double>(visited);
   pacer_.advance(visited);
 }
@@ -218,6 +208,14 @@ void LocalSearch::wake_around(const Change& change) {
       if (field_[b] <= field_[state_[node]]) wake(node);
     }
     work_ += 2.0 * static_cast<double>(problem.partners(state).size());
+    const auto triples = triples_.of(state);
+    for (const auto& [b, c, cost] : triples) {
+      if ((is_taken_[b] | is_taken_[c]) == 0) continue;
+      for (const Index end : {b, c}) {
+        if (field_[end] <= field_[state_[problem.node(end)]]) wake(problem.node(end));
+      }
+    }
+    work_ += static_cast<double>(triples.size());
     if (!taken) {
       for (const Index b : problem.assignments_of_label(problem.label(state))) {
         if (field_[b] < field_[state_[problem.node(b)]]) wake(problem.node(b));

@@ -13,6 +13,7 @@
 
 #include "dualmatch/problem.hpp"
 #include "model/survey.hpp"
+#include "model/triple_index.hpp"
 #include "support/deadline.hpp"
 #include "support/random.hpp"
 
@@ -29,6 +30,8 @@ class LocalSearch {
   // The same, and then for about `effort` of work(): force a few random moves, descend, and go back
   // unless that has cost nothing.
   Matching explore(const Matching& start, double effort, Random& random);
+
+  const TripleIndex& triples() const { return triples_; }
 
   // A count of the elements visited so far.
   double work() const { return work_; }
@@ -63,13 +66,13 @@ class LocalSearch {
   const Problem* problem_;
   Pacer pacer_;
   CostSurvey survey_;
-  std::vector<std::size_t> first_triple_;  // each assignment's triple terms
-  std::vector<Index> triples_;
+  TripleIndex triples_;
 
-  std::vector<double> field_;  // for each state of a node
-  std::vector<Index> state_;   // for each node; -1 in the middle of a move
-  std::vector<Index> holder_;  // for each label its node, or -1
-  double cost_ = 0.0;          // less the cost at the last reset
+  std::vector<double> field_;   // for each state of a node
+  std::vector<Index> state_;    // for each node; -1 in the middle of a move
+  std::vector<Index> holder_;   // for each label its node, or -1
+  std::vector<char> is_taken_;  // for each assignment
+  double cost_ = 0.0;           // less the cost at the last reset
   std::vector<Change> journal_;
 
   std::deque<Index> awake_;

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include <cmath>
+#include <utility>
+
 #include "model/states.hpp"
 #include "search/primal/fusion.hpp"
 
@@ -67,20 +70,44 @@ void PrimalSearch::explore(const Greedy& greedy, double effort, Random& random,
   constexpr double kMostNoise = 5.0;  // in typical costs
   constexpr double kWalk = 10.0;      // in draws
   constexpr double kLongWalks = 5.0;
-  constexpr double kIncumbentShare = 0.3;
   const double end = work() + effort;
-  while (work() < end - (kIncumbentShare * effort)) {
+  const double share = incumbent.matching() ? incumbents_share() : 0.0;
+  double cost = incumbent.cost();
+  double before = work();
+  const auto note = [&](Yield& yield) {
+    if (cost < kInfinity) yield.gain += cost - incumbent.cost();
+    yield.work += work() - std::exchange(before, work());
+    cost = incumbent.cost();
+  };
+  for (Yield* yield : {&of_draws_, &of_kicks_}) *yield = {yield->gain / 2, yield->work / 2};
+
+  // A draw cannot be cut short, so what it overdraws is saved later.
+  draws_credit_ += (1 - share) * effort;
+  while (draws_credit_ > 0.0) {
     const double noise = kMostNoise * survey_.typical * random.uniform();
-    const Matching draw = greedy.draw(noise, random, *deadline_);
+    const Matching draw = greedy.draw(local_search_.triples(), noise, random, *deadline_);
     work_ += greedy.work();
     const double walk = std::min(kWalk * greedy.work(), effort);
     Matching candidate = local_search_.explore(draw, walk, random);
     if (is_promising(candidate, incumbent))
       candidate = local_search_.explore(candidate, kLongWalks * walk, random);
     improve(candidate, incumbent);
+    draws_credit_ -= work() - before;
+    note(of_draws_);
   }
-  if (work() >= end || !incumbent.matching()) return;
-  incumbent.offer(local_search_.explore(*incumbent.matching(), end - work(), random));
+  if (!incumbent.matching() || (share == 0.0 && work() >= end)) return;
+  incumbent.offer(
+      local_search_.explore(*incumbent.matching(), std::max(share * effort, end - work()), random));
+  note(of_kicks_);
+}
+
+// Each way of searching gets work as it has lately gained.
+double PrimalSearch::incumbents_share() const {
+  constexpr double kUsual = 0.3;
+  const double kicks = of_kicks_.gain * of_draws_.work;
+  const double draws = of_draws_.gain * of_kicks_.work;
+  if (kicks + draws == 0.0) return kUsual;
+  return std::clamp(kicks / (kicks + draws), kUsual, 0.9);
 }
 
 }  // namespace dualmatch

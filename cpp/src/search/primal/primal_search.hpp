@@ -30,6 +30,13 @@ class PrimalSearch {
   double work() const { return local_search_.work() + work_; }
 
  private:
+  // What a way of searching has lately gained, and with how much work.
+  struct Yield {
+    double gain = 0.0;
+    double work = 0.0;
+  };
+
+  double incumbents_share() const;
   bool is_promising(const Matching& candidate, const Incumbent& incumbent);
 
   const Problem* problem_;
@@ -39,6 +46,9 @@ class PrimalSearch {
   LinearAssignment linear_;
   Matching last_rounding_;
   double rival_cost_ = kInfinity;
+  Yield of_draws_;
+  Yield of_kicks_;
+  double draws_credit_ = 0.0;
   double work_ = 0.0;
 };
 

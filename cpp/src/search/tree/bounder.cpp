@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "model/states.hpp"
 
@@ -31,16 +32,46 @@ bool Bounder::has_stalled(const Cutoff& cutoff, double share) const {
   constexpr int kFewestEpochs = 2;  // the estimate means little after one
   constexpr int kMostIdleEpochs = 6;
   constexpr int kMostEpochs = 40;
-  if (relaxation_.program().n_terms() == 0) return true;
-  if (epochs_ < kFewestEpochs) return false;
-  if (idle_epochs_ >= kMostIdleEpochs || epochs_ >= kMostEpochs) return true;
+  if (relaxation_.program().is_linear()) return true;
+
+  if (epochs_ - tightened_epoch_ < kFewestEpochs) return false;
+  if (idle_epochs_ >= kMostIdleEpochs || epochs_ - tightened_epoch_ >= kMostEpochs) return true;
   const double way = cutoff.cost < kInfinity ? cutoff.threshold() - bound_ : typical_cost_;
   return std::max(std::abs(estimate_ - bound_), recent_gain_ / 2) < share * way;
 }
 
+// A fork mends one place, so a problem with many places must leave less to forks.
+bool Bounder::is_worth_forking(const Cutoff& cutoff, double share) const {
+  constexpr double kNodesInPlace = 60.0;
+  return has_stalled(cutoff, share * std::min(1.0, kNodesInPlace / problem_->n_nodes()));
+}
+
+bool Bounder::tighten(Team& team) {
+  if (!relaxation_.tighten(team)) return false;
+  bound_ = std::max(bound_, relaxation_.certificate().bound());
+  tightened_epoch_ = epochs_;
+  idle_epochs_ = 0;
+  return true;
+}
+
 bool Bounder::is_worth_pruning(const Cutoff& cutoff) const {
   constexpr int kLongestPause = 4;
-  return epochs_ - probed_epoch_ >= kLongestPause || cutoff.threshold() - bound_ <= 1.5 * reach_;
+  constexpr double kProbingGain = 2.0;  // of state bounds over reduced costs, about
+  const double way = cutoff.threshold() - bound_;
+  const double reach =
+      probed_epoch_ < 0
+          ? kProbingGain * upper_quartile(relaxation_.certificate().reduced_state_costs())
+          : reach_;
+  return epochs_ - std::max(probed_epoch_, 0) >= kLongestPause || way <= 1.5 * reach;
+}
+
+// Over the assignments.
+double Bounder::upper_quartile(std::vector<double> values) const {
+  values.resize(problem_->n_assignments());
+  if (values.empty()) return kInfinity;
+  const auto quartile = values.begin() + (problem_->n_assignments() / 4 * 3);
+  std::nth_element(values.begin(), quartile, values.end());
+  return *quartile;
 }
 
 void Bounder::probe(Team& team) {
@@ -51,10 +82,7 @@ void Bounder::probe(Team& team) {
   for (std::size_t state = 0; state < bounds.size(); ++state) {
     state_bounds_[state] = std::max(state_bounds_[state], bounds[state]);
   }
-  const auto end = bounds.begin() + problem_->n_assignments();
-  const auto quantile = bounds.begin() + (problem_->n_assignments() / 4 * 3);
-  std::nth_element(bounds.begin(), quantile, end);
-  if (epochs_ > 0 && quantile != end) reach_ = *quantile - certificate.bound();
+  if (epochs_ > 0) reach_ = upper_quartile(std::move(bounds)) - certificate.bound();
 }
 
 Pruning Bounder::prune(const Cutoff& cutoff, const Matching* keep, Team& team) {

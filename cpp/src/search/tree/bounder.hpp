@@ -37,6 +37,10 @@ class Bounder {
   // Whether the relaxation has less to give than this share of the way to the cutoff.
   bool has_stalled(const Cutoff& cutoff, double share) const;
 
+  // The same for a share that suits a small problem.
+  bool is_worth_forking(const Cutoff& cutoff, double share) const;
+  // See LpSolver::tighten.
+  bool tighten(Team& team);
   // Whether pruning may rule out a fair share, to judge by the last time that it was tried.
   bool is_worth_pruning(const Cutoff& cutoff) const;
 
@@ -45,6 +49,7 @@ class Bounder {
 
  private:
   void probe(Team& team);
+  double upper_quartile(std::vector<double> values) const;
 
   const Problem* problem_;
 
@@ -54,6 +59,7 @@ class Bounder {
   double estimate_ = kInfinity;
   double recent_gain_ = kInfinity;
   int epochs_ = 0;
+  int tightened_epoch_ = 0;
   int idle_epochs_ = 0;  // since the bound last rose
   std::vector<double> state_bounds_;
   int probed_epoch_ = -1;

@@ -76,13 +76,13 @@ void BranchWorker::begin(Branch branch, Shift& shift) {
 void BranchWorker::advance(Shift& shift, double slack) {
   Bounder& bounder = active_->bounder;
   Cutoff cutoff{shift.incumbent.cost(), slack, settings_.survey.step};
-  if (!cutoff.excludes(bounder.bound()) && bounder.relaxation().program().n_terms() > 0) {
+  if (!cutoff.excludes(bounder.bound()) && !bounder.relaxation().program().is_linear()) {
     work_ -= bounder.relaxation().work();
     bounder.advance(alone_);
     work_ += bounder.relaxation().work();
   }
   branch_.bound = std::max(branch_.bound, bounder.bound());
-  const bool has_stalled = bounder.has_stalled(cutoff, kForkShare);
+  const bool has_stalled = bounder.is_worth_forking(cutoff, kForkShare);
   if (has_stalled && !cutoff.excludes(branch_.bound) && settings_.heuristics != Heuristics::kNone) {
     round(shift);
     cutoff.cost = shift.incumbent.cost();
@@ -109,21 +109,22 @@ void BranchWorker::round(Shift& shift) {
   Incumbent best(restriction.problem());
   best.offer(relaxation.certificate().linear().matching());
   PrimalSearch primal(restriction.problem(), settings_.survey, alone_.deadline());
-  if (relaxation.program().n_terms() > 0) primal.round(relaxation.point(), best);
+  if (!relaxation.program().is_linear()) primal.round(relaxation.point(), best);
   work_ += primal.work();
   if (best.cost() < shift.incumbent.cost())
     shift.incumbent.offer(restriction.lift(*best.matching()));
 }
 
 // The branch at hand with what the pruning has decided, and a start from where it stands.
-Branch BranchWorker::narrowed(const Pruning& pruning) const {
+Branch BranchWorker::narrowed(const Pruning& pruning) {
   const Restriction& restriction = active_->restriction;
   Branch branch = branch_;
   for (Index state = 0; state < count_states(restriction.problem()); ++state) {
     if (pruning.choices[state] == Choice::kOpen) continue;
     branch.choices[restriction.whole_state(*problem_, state)] = pruning.choices[state];
   }
-  pair_coupled::WarmStart start = active_->bounder.relaxation().save(alone_.deadline());
+  pair_coupled::WarmStart start = active_->bounder.relaxation().save(alone_, &pruning.choices);
+  start.pace.iterations = 0;
   start.pace.weight = root_weight_;  // a fork needs long dual steps, however settled the parent was
   branch.start = std::make_shared<pair_coupled::WarmStart>(
       pair_coupled::lift(start, *problem_, restriction, alone_.deadline()));

@@ -57,7 +57,7 @@ class BranchWorker {
   void begin(Branch branch, Shift& shift);
   void advance(Shift& shift, double slack);
   void round(Shift& shift);
-  Branch narrowed(const Pruning& pruning) const;
+  Branch narrowed(const Pruning& pruning);
   void fork(const Pruning& pruning, Shift& shift);
 
   const Problem* problem_;
