@@ -7,15 +7,20 @@
 namespace dualmatch::matrix {
 namespace {
 
-constexpr float kLeastMass = 0.06F;   // of a share that is followed
+constexpr float kLeastMassOfLink = 0.02F;
 constexpr std::size_t kBudget = 256;  // entries, for a row and for each of its links
 constexpr std::size_t kBudgetOfLink = 8;
 constexpr std::size_t kWindow = 32;
 
 }  // namespace
 
-Agreement::Agreement(const Graph& a, const Graph& b, const Beliefs& beliefs)
-    : a_(&a), b_(&b), beliefs_(&beliefs), images_(b.n_rows()), sums_(b.n_rows(), 0.0F) {}
+Agreement::Agreement(const Graph& a, const Graph& b, const Beliefs& beliefs, float least_mass)
+    : a_(&a),
+      b_(&b),
+      beliefs_(&beliefs),
+      least_mass_(least_mass),
+      images_(b.n_rows()),
+      sums_(b.n_rows(), 0.0F) {}
 
 void Agreement::add_up(Index row) {
   const std::size_t wanted = gather(row);
@@ -62,11 +67,12 @@ std::size_t Agreement::gather(Index row) {
   near_.clear();
   own_weight_ = 0.0F;
   std::size_t wanted = 0;
+  const float least = std::min(least_mass_, kLeastMassOfLink * static_cast<float>(a_->length(row)));
   a_->for_each(row, [&](Index other, Link link) {
     float total = 0.0F;
     for (const auto& [column, mass] : beliefs_->shares(other)) {
       total += mass;
-      if (mass < kLeastMass) continue;
+      if (mass < least) continue;
       Image& image = images_[column];
       if (image.mass == 0.0F) {
         near_.push_back(column);

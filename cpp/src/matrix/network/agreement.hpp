@@ -16,8 +16,9 @@ namespace dualmatch::matrix {
 
 class alignas(64) Agreement {
  public:
-  // The arguments must outlive this.
-  Agreement(const Graph& a, const Graph& b, const Beliefs& beliefs);
+  // The references must outlive this. A share below `least_mass` is not followed, but from a row
+  // with few links.
+  Agreement(const Graph& a, const Graph& b, const Beliefs& beliefs, float least_mass);
 
   // The rest describes the last row. Each must be followed by take_sums.
   void add_up(Index row);
@@ -51,6 +52,7 @@ class alignas(64) Agreement {
   const Graph* a_;
   const Graph* b_;
   const Beliefs* beliefs_;
+  float least_mass_;
   std::vector<Image> images_;
   std::vector<Index> near_;  // the columns with an image
   std::vector<Candidate> ranked_;

@@ -15,7 +15,7 @@ namespace dualmatch::matrix {
 namespace {
 
 constexpr Index kFewestRows = 64;
-constexpr SparseSoftassign::Plan kFirstPlan{7, 0.2F, 0.2F};
+constexpr SparseSoftassign::Plan kFirstPlan{8, 0.2F, 0.2F, 0.2F};
 constexpr double kWorkBetweenOffers = 1e8;
 constexpr std::size_t kRecentChildren = 2;  // that are fused with the best
 
@@ -94,7 +94,7 @@ void Alignment::align_first() {
     if (!note(soft.round(best_.permutation))) return;
   }
   work_ += soft.work() / team_->size();
-  prices_ = {0.0, work_ / 2, work_ / 2};
+  prices_ = {0.0, 3 * work_, 2 * work_};
   recent_.push_back(soft.round(best_.permutation));
   note(recent_.back());
 }
@@ -161,6 +161,7 @@ Alignment::Child Alignment::breed(Way way, Random& random, Team& team) const {
                                      : unpin_regions(*network_, best_.permutation, random, pacer);
   const SparseSoftassign::Plan plan{static_cast<int>(between(8, way == kWhole ? 30 : 16)),
                                     static_cast<float>(between(0.03, 0.5)),
+                                    static_cast<float>(between(0.05, 0.25)),
                                     static_cast<float>(between(0.2, way == kWhole ? 1.5 : 3))};
   SparseSoftassign soft(*likeness_, std::move(pinned), plan, random, team);
   while (!soft.is_done()) soft.step();

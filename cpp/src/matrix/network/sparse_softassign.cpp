@@ -38,7 +38,7 @@ SparseSoftassign::SparseSoftassign(const Likeness& likeness, Permutation pinned,
       pinned_(std::move(pinned)),
       is_supported_(pinned_.size(), 0),
       beliefs_(likeness.network().extended(pinned_)),
-      agreements_(team.size(), Agreement(likeness.a(), likeness.b(), beliefs_)),
+      agreements_(team.size(), Agreement(likeness.a(), likeness.b(), beliefs_, plan.least_mass)),
       sharpness_(kFirstSharpness),
       distance_weight_(kFirstDistanceWeight),
       masses_(likeness.network().n_vertices(), 1.0F),
@@ -85,7 +85,7 @@ void SparseSoftassign::step() {
   }
   const auto before =
       static_cast<double>(std::exchange(n_settled_, rows_.size() - unsettled.size()));
-  is_spreading_ = static_cast<double>(n_settled_) > kLeastSpread * before + 2;
+  is_spreading_ = static_cast<double>(n_settled_) > kLeastSpread * before;
   const std::size_t batch = unsettled.size() / kBatches + 1;
   for (std::size_t first = 0; first < unsettled.size(); first += batch) {
     choose_for({unsettled.data() + first, std::min(batch, unsettled.size() - first)}, pacer);

@@ -19,8 +19,9 @@ class SparseSoftassign {
  public:
   struct Plan {
     int n_steps;
-    float mismatch;  // what a link without a partner costs, as a share of what a pair gains
-    float noise;     // the most that chance takes off a score, the same in all steps
+    float mismatch;    // what a link without a partner costs, as a share of what a pair gains
+    float least_mass;  // see Agreement; more is faster, and less sees fainter likenesses
+    float noise;       // the most that chance takes off a score, the same in all steps
   };
 
   // `pinned` has a column for each place that is not to move, and -1 for the others. The likeness
