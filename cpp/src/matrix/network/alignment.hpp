@@ -21,7 +21,7 @@ bool suits_alignment(const FactoredForm& form);
 
 class Alignment {
  public:
-  // Takes a permutation, and says whether the search is to go on.
+  // Takes a permutation, and says whether the search is to go on. If not, no round may follow.
   using Offer = std::function<bool(const Permutation&)>;
 
   // The references must outlive this. `start` has a finite cost.
