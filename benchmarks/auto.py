@@ -7,7 +7,7 @@ import math
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import peer
 from common import (
@@ -19,9 +19,12 @@ from common import (
     print_table,
     reaches,
     references,
+    seconds_to_cost,
 )
 
 import dualmatch as dm
+
+Timed = TypeVar("Timed", dm.Result, peer.Solution)
 
 
 class Comparison(NamedTuple):
@@ -33,14 +36,19 @@ class Comparison(NamedTuple):
     published: Reference
 
 
-def compare(path: Path, time_limit: float) -> Comparison:
+def compare(path: Path, time_limit: float, seeds: int) -> Comparison:
+    """Each solver's run of median time. Seeds end with the first run that finds no proof."""
     problem, model = dm.read(path), peer.read(path)
-    ours = dm.solve(problem, time_limit=time_limit)
-    return Comparison(path, ours, peer.solve(model), references()[instance_name(path)])
+    ours, theirs = [], []
+    for seed in range(seeds):
+        if all(result.status == "optimal" for result in ours):
+            ours.append(dm.solve(problem, time_limit=time_limit, seed=seed))
+        theirs.append(peer.solve(model))
+    return Comparison(path, middle(ours), middle(theirs), references()[instance_name(path)])
 
 
-def seconds_to_cost(result: dm.Result, cost: float) -> float:
-    return next((row["seconds"] for row in result.history if reaches(row["cost"], cost)), math.inf)
+def middle(runs: list[Timed]) -> Timed:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def seconds_to_bound(result: dm.Result, bound: float) -> float:
@@ -82,7 +90,11 @@ def instance_row(run: Comparison) -> list[object]:
 def thread_row(run: Comparison) -> list[object]:
     """The time to the proof, or else to the bound that one thread had when its clock ran out."""
     problem = dm.read(run.path)
-    one, two = (dm.solve(problem, time_limit=10, threads=threads) for threads in (1, 2))
+    seeds = range(5 if run.ours.status == "optimal" else 1)
+    one, two = (
+        middle([dm.solve(problem, time_limit=10, threads=threads, seed=seed) for seed in seeds])
+        for threads in (1, 2)
+    )
     proven = one.status == "optimal"
     first, second = (r.seconds if proven else seconds_to_bound(r, one.bound) for r in (one, two))
     return [instance_name(run.path), "proof" if proven else "bound", first, second, first / second]
@@ -100,9 +112,10 @@ def limit_rows(paths: list[Path]) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=10.0, help="seconds for each solve")
-    time_limit = parser.parse_args().time_limit
+    parser.add_argument("--seeds", type=int, default=5)
+    options = vars(parser.parse_args())
     sets = {
-        name: [compare(path, time_limit) for path in paths]
+        name: [compare(path, **options) for path in paths]
         for name, paths in instance_sets().items()
     }
     values = ["cost", "bound", "pylibmgm cost", "published cost", "published bound"]
@@ -121,7 +134,7 @@ def main() -> None:
         map(instance_row, hard),
     )
 
-    slow = [run for run in runs if run.ours.seconds > 0.3]
+    slow = [run for run in runs if run.ours.seconds > 0.2]
     print("\nThreads; times in s.\n")
     print_table(["instance", "time to", "one", "two", "ratio"], map(thread_row, slow))
     print("\nTime limits from 0.01 to 0.9 s, and the peak memory of reading and solving.\n")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import lzma
+import math
 import os
 import platform
 import re
@@ -15,7 +16,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Reference(NamedTuple):
@@ -84,6 +85,14 @@ def references() -> dict[str, Reference]:
 def reaches(cost: float, best_cost: float) -> bool:
     """Whether a cost is as good as a published one, to the precision of the publication."""
     return cost <= best_cost + 1e-5 * abs(best_cost)
+
+
+def seconds_to_cost(result: Any, cost: float, tolerance: float = 1e-5) -> float:
+    """When a result's history first has this cost, up to a relative tolerance."""
+    enough = cost + tolerance * abs(cost)
+    return next(
+        (float(row["seconds"]) for row in result.history if row["cost"] <= enough), math.inf
+    )
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The default method is exact: against brute force, a MIP solver and published optima."""
 
 import csv
+import itertools
 import math
 
 import numpy as np
@@ -144,6 +145,65 @@ def test_one_huge_cost_does_not_break_the_bound(huge):
         check_exact(spec, result, optimum, gap=0)
         assert result.bound <= optimum + 1e-15 * abs(optimum) + 1e-12
         assert result.cost <= optimum + 1e-15 * abs(optimum) + 1e-12
+
+
+def three_labels_each(rng, n_nodes):
+    assignments = np.column_stack([np.arange(3 * n_nodes) // 3, np.arange(3 * n_nodes)])
+    spec = {"n_nodes": n_nodes, "n_labels": 3 * n_nodes, "assignments": assignments}
+    return spec | {"unary": rng.normal(size=3 * n_nodes), "unassigned": math.inf}
+
+
+@pytest.mark.parametrize("share", [0.02, 0.03, 0.05, 0.3])
+def test_many_forbidden_triples_do_not_stall_a_small_problem(share):
+    rng = np.random.default_rng(0)
+    spec = three_labels_each(rng, 15)
+    triples = np.array(list(itertools.combinations(range(45), 3)))
+    triples = triples[(np.diff(triples // 3) > 0).all(axis=1) & (rng.random(len(triples)) < share)]
+    allowed = np.ones((45, 45, 45), bool)
+    allowed[tuple(triples.T)] = False
+    partial = np.zeros((1, 0), int)
+    for node in range(15):
+        last = np.repeat(3 * node + np.arange(3), len(partial))
+        partial = np.tile(partial, (3, 1))
+        keeps = allowed[partial[:, :, None], partial[:, None, :], last[:, None, None]]
+        partial = np.column_stack([partial, last])[keeps.all(axis=(1, 2))]
+    optimum = spec["unary"][partial].sum(axis=1).min(initial=math.inf)
+
+    problem = dm.Problem(**spec, triples=triples, ternary=np.full(len(triples), math.inf))
+    result = dm.solve(problem, max_iterations=60)
+    assert result.status == ("optimal" if optimum < math.inf else "infeasible")
+    assert result.cost == pytest.approx(optimum)
+
+
+def test_outliers_of_two_sizes_do_not_stall_a_small_problem():
+    for seed in range(60):
+        spec = mid_sized_spec(seed)
+        rng = np.random.default_rng(seed)
+        for name in ("unary", "pairwise"):
+            outliers = rng.choice([0, 1e9, 1e12, -1e9], len(spec[name]), p=[0.85, 0.06, 0.06, 0.03])
+            spec[name] = spec[name] + outliers
+        problem = dm.Problem(**spec)
+        result = dm.solve(problem, max_iterations=2000)
+        other = dm.solve(problem, method="gm-o", max_iterations=20)
+        assert result.status in ("optimal", "infeasible"), seed
+        assert result.bound <= other.cost
+
+
+def test_a_few_penalties_among_many_labels_do_not_fill_a_table():
+    size = 600
+    labels = np.arange(3 * size)
+    lines = [np.arange(3) * size + np.outer(np.arange(size), unit) for unit in np.eye(3, dtype=int)]
+    problem = dm.Problem(
+        3,
+        3 * size,
+        np.column_stack([labels // size, labels]),
+        0.1 * (labels % size > 0),
+        triples=np.concatenate(lines),
+        ternary=np.ones(3 * size),
+        unassigned=math.inf,
+    )
+    result = dm.solve(problem)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(0.2))
 
 
 def test_subnormal_costs_do_not_break_the_bound():

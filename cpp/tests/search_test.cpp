@@ -145,7 +145,7 @@ TEST_CASE("the bounds hold with blocks and full edges of labels, at any multipli
     const Problem problem = two_sided_problem(4, random);
     pair_coupled::LpSolver relaxation(problem, {}, survey_costs(problem, deadline), team);
     for (int epoch = 0; epoch < 4; ++epoch) {
-      if (epoch == 2 && trial % 2 == 0) relaxation.tighten(team);
+      if (epoch == 2 && trial % 2 == 0) relaxation.tighten(deadline);
       relaxation.advance(team);
     }
     const pair_coupled::Program& program = relaxation.program();

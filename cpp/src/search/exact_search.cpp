@@ -104,7 +104,8 @@ ExactSearch::State ExactSearch::take(Relaxing state, Team& team) {
   raise_bound(root.bounder.bound());
   if (is_proven()) return Closed{};
 
-  if (root.bounder.has_stalled(cutoff(), kStallShare) && root.bounder.tighten(team)) return state;
+  if (root.bounder.has_stalled(cutoff(), kStallShare) && root.bounder.tighten(*deadline_))
+    return state;
   const bool has_stalled = root.bounder.is_worth_forking(cutoff(), kStallShare);
   if (!has_stalled && !root.bounder.is_worth_pruning(cutoff())) return state;
   Pruning pruning = prune(root, team);
@@ -126,7 +127,7 @@ ExactSearch::State ExactSearch::take(Delegating state, Team& team) {
 // Step 5.
 ExactSearch::State ExactSearch::take(Branching state, Team& team) {
   Root& root = *state.root;
-  const double cost = incumbent_.cost();
+  const double cost = state.cost;
   const double work = state.tree->step(slack_, incumbent_, team);
   work_ += work;
   if (!state.tree->is_exhausted() && has_heuristics()) {
@@ -137,7 +138,8 @@ ExactSearch::State ExactSearch::take(Branching state, Team& team) {
   }
   raise_bound(std::min(state.tree->bound(), pruned_bound_));
   if (state.tree->is_exhausted() || is_proven()) return Closed{};
-  if (incumbent_.cost() == cost) return state;
+  state.cost = incumbent_.cost();
+  if (state.cost == cost) return state;
   const Pruning pruning = prune(root, team);
   if (pruning.open_share > kShrinkShare) return state;
   state.tree.reset();
@@ -254,8 +256,10 @@ ExactSearch::State ExactSearch::plant_tree(std::unique_ptr<Root> root, Pruning p
   auto start =
       std::make_shared<pair_coupled::WarmStart>(root->relaxation().save(team, &pruning.choices));
   Branch trunk{bound_, std::move(pruning.choices), std::move(start)};
-  return Branching{std::move(root), std::make_unique<BranchAndBound>(*problem_, std::move(trunk),
-                                                                     settings_, *deadline_)};
+  return Branching{
+      std::move(root),
+      std::make_unique<BranchAndBound>(*problem_, std::move(trunk), settings_, *deadline_),
+      incumbent_.cost()};
 }
 
 ExactSearch::Delegating ExactSearch::delegate(std::vector<Restriction> restrictions, double offset,

@@ -72,6 +72,7 @@ class ExactSearch {
   struct Branching {
     std::unique_ptr<Root> root;
     std::unique_ptr<BranchAndBound> tree;
+    double cost;  // of the incumbent, when the root was last pruned
   };
   struct Closed {};
   using State = std::variant<Assigning, Guessing, PassingMessages, Building, Relaxing, Delegating,

@@ -1,10 +1,11 @@
 // The bound that any multipliers of the pair-coupled program prove, in double precision.
 //
-// A matching pays, for each node row of each state that it takes, either its share of one term's
-// reduced cost or, where the row is slack, the height of the row's multiplier above its floor (see
-// sieve.hpp). Charging each state the least of these leaves a linear assignment problem, whose
-// optimum is the bound. Each state's cost is lowered by a margin for rounding, so the precision of
-// whatever produced the multipliers does not matter.
+// The multiplier of a block moves cost between its terms, its members and a constant. After that a
+// matching pays, for each row of each state that it takes, either its share of the reduced cost of
+// a term that the row owns, or nothing for another term, or, where the row is slack, the height of
+// its multiplier above its floor (see sieve.hpp). Charging each state the least of these leaves a
+// linear assignment problem, whose optimum gives the bound. Each state's cost is lowered by a
+// margin for rounding, so the precision of whatever produced the multipliers does not matter.
 #pragma once
 
 #include <vector>

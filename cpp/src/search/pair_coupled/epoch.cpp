@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <utility>
 
 #include "model/states.hpp"
@@ -185,12 +186,20 @@ void Epoch::iterate(int iterations, Team& team) {
   const auto cut = [shares](std::size_t lanes, std::size_t share) {
     return lanes / kLanes * share / shares;
   };
+  // Each thread takes a like part of the nodes' terms and of the labels', which tend to share rows.
+  const auto first_of_labels =
+      std::lower_bound(set_.terms.begin(), set_.terms.end(), program_->n_node_terms);
+  const std::size_t middle = padded(first_of_labels - set_.terms.begin());
   const std::function<void(std::size_t)> move_terms = [&](std::size_t share) {
-    in_stretches(cut(y_.size(), share), cut(y_.size(), share + 1), kTermBlocksAtOnce,
-                 team.deadline(), [&](std::size_t first, std::size_t last) {
-                   kernels_.move_terms(terms, first, last, rows.multiplier, mix,
-                                       loads_[share].data());
-                 });
+    for (const auto& [begin, end] :
+         {std::pair(std::size_t{0}, middle), std::pair(middle, y_.size())}) {
+      in_stretches((begin / kLanes) + cut(end - begin, share),
+                   (begin / kLanes) + cut(end - begin, share + 1), kTermBlocksAtOnce,
+                   team.deadline(), [&](std::size_t first, std::size_t last) {
+                     kernels_.move_terms(terms, first, last, rows.multiplier, mix,
+                                         loads_[share].data());
+                   });
+    }
   };
   const std::function<void(std::size_t)> move_states = [&](std::size_t share) {
     const std::size_t first = cut(x_.size(), share);
@@ -236,11 +245,17 @@ void Epoch::iterate(int iterations, Team& team) {
 
 // Moves the other threads' loads of these slots to this one's.
 void Epoch::collect_loads(std::size_t share, std::size_t begin, std::size_t end) {
+  static constexpr std::array<float, kLanes> kZeros{};
   float* const load = loads_[share].data();
   for (std::vector<float>& other : loads_) {
     if (other.data() == load) continue;
-    for (std::size_t slot = begin; slot < end; ++slot)
-      load[slot] += std::exchange(other[slot], 0.0F);
+    // A write would take the line from the other core's cache, so zeros are only read.
+    for (std::size_t first = begin; first < end; first += kLanes) {
+      const std::size_t count = std::min(kLanes, end - first);
+      float* const theirs = other.data() + first;
+      if (count == kLanes && std::memcmp(theirs, kZeros.data(), sizeof kZeros) == 0) continue;
+      for (std::size_t k = 0; k < count; ++k) load[first + k] += std::exchange(theirs[k], 0.0F);
+    }
   }
 }
 

@@ -8,6 +8,7 @@ namespace dualmatch::pair_coupled {
 namespace {
 
 constexpr double kMostCellsPerPositive = 3.0;
+constexpr double kLeastLabelShare = 0.1;
 
 double cells_of(const Problem& problem, const Edge& edge) {
   return static_cast<double>(count_states_of_vertex(problem, edge.first)) *
@@ -18,9 +19,7 @@ double cells_of(const Problem& problem, const Edge& edge) {
 class Census {
  public:
   explicit Census(const Problem& problem)
-      : problem_(&problem),
-        positives_(problem.n_nodes() + problem.n_labels(), 0),
-        budget_(cell_budget(problem.n_pairs())) {}
+      : problem_(&problem), positives_(problem.n_nodes() + problem.n_labels(), 0) {}
 
   void count(Index other) {
     if (positives_[other]++ == 0) others_.push_back(other);
@@ -30,9 +29,8 @@ class Census {
     for (const Index other : others_) {
       const Edge edge(vertex, other);
       const Index positives = std::exchange(positives_[other], 0);
-      const double cells_per_positive = cells_of(*problem_, edge) / positives;
-      if (cells_per_positive <= kMostCellsPerPositive) {
-        candidates_.emplace_back(cells_per_positive, edge);
+      if (cells_of(*problem_, edge) <= kMostCellsPerPositive * positives) {
+        edges_.push_back(edge);
       } else {
         has_left_out_ = true;
       }
@@ -40,25 +38,18 @@ class Census {
     others_.clear();
   }
 
-  // Adds the densest first. Returns whether any positive term was left out.
-  bool choose(std::vector<Edge>& edges) {
-    std::sort(candidates_.begin(), candidates_.end());
-    for (const auto& [cells_per_positive, edge] : std::exchange(candidates_, {})) {
-      const double cells = cells_of(*problem_, edge);
-      if (cells > budget_) continue;
-      budget_ -= cells;
-      edges.push_back(edge);
-    }
-    std::sort(edges.begin(), edges.end());
-    return has_left_out_;
+  bool has_left_out() const { return has_left_out_; }
+
+  std::vector<Edge> take_edges() {
+    std::sort(edges_.begin(), edges_.end());
+    return std::exchange(edges_, {});
   }
 
  private:
   const Problem* problem_;
   std::vector<Index> positives_;  // for each vertex
   std::vector<Index> others_;
-  std::vector<std::pair<double, Edge>> candidates_;
-  double budget_;
+  std::vector<Edge> edges_;
   bool has_left_out_ = false;
 };
 
@@ -86,8 +77,8 @@ std::vector<Edge> choose_full_edges(const Problem& problem, Deadline& deadline) 
     }
     census.close(node);
   }
-  std::vector<Edge> edges;
-  if (!census.choose(edges)) return edges;
+  std::vector<Edge> edges = census.take_edges();
+  if (!census.has_left_out()) return edges;
 
   std::vector<std::vector<Index>> neighbours(n_nodes);
   for (const auto& [lower, upper] : edges) {
@@ -111,7 +102,11 @@ std::vector<Edge> choose_full_edges(const Problem& problem, Deadline& deadline) 
     }
     census.close(n_nodes + label);
   }
-  census.choose(edges);
+  // They halve what probing makes of the nodes' edges, which a few do not repay.
+  const std::vector<Edge> of_labels = census.take_edges();
+  if (count_cells(problem, of_labels) >= kLeastLabelShare * count_cells(problem, edges)) {
+    edges.insert(edges.end(), of_labels.begin(), of_labels.end());
+  }
   return edges;
 }
 

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "model/costs.hpp"
-#include "search/pair_coupled/separation.hpp"
 
 namespace dualmatch::pair_coupled {
 namespace {
@@ -118,10 +117,12 @@ void LpSolver::start_cold(Team& team) {
 void LpSolver::solve_linear(Team& team) {
   take_matching(*program_.problem, certificate_.linear(), point_);
   take_prices(*program_.problem, certificate_.linear(), point_);
-  revise_blocks(team);
+  revise_blocks(team.deadline());
+  rebuild(team);
 }
 
 void LpSolver::advance(Team& team) {
+  rebuild(team);
   if (program_.is_linear() || certificate_.bound() == kInfinity) return;
   // The epoch multiplies by its inverse, which must be finite.
   pace_.weight = std::max(pace_.weight, std::numeric_limits<double>::min());
@@ -137,15 +138,14 @@ void LpSolver::advance(Team& team) {
   certificate_.update(point_, team);
   if (certificate_.bound() == kInfinity) return;
   lagrangian_ = evaluate_lagrangian();
-  revise_blocks(team);
-  if (program_.is_linear()) solve_linear(team);
+  revise_blocks(team.deadline());
 }
 
 int LpSolver::epoch_length() const {
   const int with_blocks = pace_.is_tight ? kLongestTightEpoch : kLongestEpochWithBlocks;
   return std::clamp(static_cast<int>(pace_.iterations * kEpochShare / (1 - kEpochShare)),
                     is_warm_ ? kShortestWarmEpoch : kShortestEpoch,
-                    program_.has_sparse_costs ? with_blocks : kLongestEpoch);
+                    program_.blocks.list.empty() ? kLongestEpoch : with_blocks);
 }
 
 void LpSolver::adapt_pace(const Movement& movement) {
@@ -157,26 +157,29 @@ void LpSolver::adapt_pace(const Movement& movement) {
   }
 }
 
-bool LpSolver::tighten(Team& team) {
+bool LpSolver::tighten(Deadline& deadline) {
   const bool has_label_terms = program_.n_node_terms < program_.n_pair_terms;
   if (pace_.is_tight || !(program_.has_sparse_costs || has_label_terms)) return false;
   pace_.is_tight = true;
-  return revise_blocks(team);
+  revise_blocks(deadline);
+  return next_.has_value();
 }
 
-bool LpSolver::revise_blocks(Team& team) {
-  if (!program_.has_sparse_costs && !pace_.is_tight) return false;
-  Separation separation = separate(program_, point_, certificate_, pace_, team.deadline());
-  unpaid_ = separation.unpaid;
+void LpSolver::revise_blocks(Deadline& deadline) {
+  if (!program_.has_sparse_costs && !pace_.is_tight) return;
+  next_ = separate(program_, point_, certificate_, pace_, deadline);
+  unpaid_ = next_->unpaid;
   const double few = kFewMembers * static_cast<double>(program_.blocks.members.size());
-  if (separation.n_added <= (unpaid_ > kLittleUnpaid * pace_.weight ? 0.0 : few)) return false;
-  WarmStart start = save(team);
-  start.blocks = std::move(separation.blocks);
-  start.price = std::move(separation.price);
+  if (next_->n_added <= (unpaid_ > kLittleUnpaid * pace_.weight ? 0.0 : few)) next_.reset();
+}
+
+void LpSolver::rebuild(Team& team) {
+  if (!next_) return;
+  const WarmStart start = save(team);
+  next_.reset();
   program_.rebuild(start, team.deadline());
   point_ = load(program_, start, team.deadline());
   certify_new_program(team);
-  return true;
 }
 
 double LpSolver::evaluate_lagrangian() const {
@@ -197,6 +200,10 @@ double LpSolver::evaluate_lagrangian() const {
 
 WarmStart LpSolver::save(Team& team, const std::vector<Choice>* choices) const {
   WarmStart start = pair_coupled::save(program_, point_, choices, team);
+  if (next_) {
+    start.blocks = next_->blocks;
+    start.price = next_->price;
+  }
   start.pace = pace_;
   start.pace.range = kRange * pace_.weight;
   return start;

@@ -4,8 +4,12 @@
 #include <cstddef>
 #include <vector>
 
+#include <optional>
+#include <vector>
+
 #include "model/survey.hpp"
 #include "search/pair_coupled/epoch.hpp"
+#include "search/pair_coupled/separation.hpp"
 #include "support/team.hpp"
 
 namespace dualmatch::pair_coupled {
@@ -21,11 +25,11 @@ class LpSolver {
   LpSolver& operator=(LpSolver&&) = delete;
 
   // Runs an epoch. The bound that it ends with is valid, but may be below the last.
-  // The program may then have other blocks.
+  // It may first give the program other blocks.
   void advance(Team& team);
   // From now on, blocks take all the states in use, and also the terms that full edges of labels
-  // have. That is slower, and raises the optimum. Returns whether it has changed the program.
-  bool tighten(Team& team);
+  // have. That is slower, and raises the optimum. Returns whether the next epoch has more terms.
+  bool tighten(Deadline& deadline);
 
   const Program& program() const { return program_; }
   const Point& point() const { return point_; }
@@ -48,13 +52,15 @@ class LpSolver {
   void solve_linear(Team& team);
   int epoch_length() const;
   void adapt_pace(const Movement& movement);
-  bool revise_blocks(Team& team);
+  void revise_blocks(Deadline& deadline);
+  void rebuild(Team& team);
   double evaluate_lagrangian() const;
 
   Program program_;
   Point point_;
   Certificate certificate_;
   Epoch epoch_;
+  std::optional<Separation> next_;  // the blocks that the program is to get
   double typical_cost_;
 
   Pace pace_;

@@ -12,6 +12,7 @@ namespace dualmatch::pair_coupled {
 namespace {
 
 constexpr double kBytesPerTerm = 120.0;  // with the solver's arrays
+constexpr double kFewTerms = 2e6;        // that need no look at the memory
 
 }  // namespace
 
@@ -35,7 +36,7 @@ void Program::rebuild(const WarmStart& start, Deadline& deadline) {
   double size = count_cells(source, full_edges);
   for (const Block& block : blocks.list) size += block.cells();
   size = std::max(size, static_cast<double>(source.n_pairs() + source.triples().size()));
-  if (size > cell_budget(0)) {
+  if (size > kFewTerms) {
     require_memory(size * kBytesPerTerm, "the relaxation of method 'auto'",
                    "use method 'amp-o', or fewer assignments");
   }

@@ -17,6 +17,11 @@ constexpr float kTightMember = 0.05F;  // the x that makes a state a member of a
 // term counts for in what is unpaid.
 constexpr double kSoon = 0.1;
 constexpr double kDearest = 10.0;
+constexpr float kSoonUse = 1e-6F;  // the x that such a state counts as having
+
+// The number of terms that all blocks together may have.
+constexpr double kLeastRoom = 2e6;
+constexpr double kRoomForTerm = 4.0;
 
 class Separator {
  public:
@@ -33,8 +38,10 @@ class Separator {
         full_with_(neighbours_.size(), -1),
         opposed_(problem_->n_assignments(), 0.0F),
         own_of_label_(problem_->n_labels(), kNoAssignment),
+        marks_(problem_->n_assignments(), 0),
         old_(program.blocks.list.begin()),
-        room_(cell_budget(problem_->n_pairs() + problem_->triples().size())) {
+        room_(kLeastRoom + (kRoomForTerm * static_cast<double>(problem_->n_pairs() +
+                                                               problem_->triples().size()))) {
     result_.price = point.price;
     for (const auto& [lower, upper] : program.full_edges) {
       neighbours_[lower].push_back(upper);
@@ -74,8 +81,19 @@ class Separator {
     Index second;  // the block's other nodes
     Index third;
     std::array<Index, 3> ends;
+    float excess;  // the y that the point owes its term, about
     double unpaid;
   };
+
+  // The block that is being made.
+  struct Draft {
+    Scope nodes;
+    std::array<double, 3> sizes;
+    double most_cells;
+  };
+
+  static constexpr unsigned kWasMember = 1;
+  static constexpr unsigned kIsMember = 2;
 
   void wish_for_pairs(Index node) {
     const Problem& problem = *problem_;
@@ -115,8 +133,9 @@ class Separator {
         const bool is_own = own >= first && x_[own] > 0.0F;
         conflict->opposed = opposed + opposed_[b] + (is_own ? x_[own] : 0.0F);
         if (!wish(*conflict, 2)) continue;
-        if (rival != kNoAssignment) wishes_.push_back({other, -1, {a, rival, kNoAssignment}, 0.0});
-        if (is_own) wishes_.push_back({other, -1, {own, b, kNoAssignment}, 0.0});
+        if (rival != kNoAssignment)
+          wishes_.push_back({other, -1, {a, rival, kNoAssignment}, 0.0F, 0.0});
+        if (is_own) wishes_.push_back({other, -1, {own, b, kNoAssignment}, 0.0F, 0.0});
       }
     }
     for (const Conflict& conflict : conflicts_) opposed_[conflict.ends[1]] = 0.0F;
@@ -164,7 +183,7 @@ class Separator {
     const auto [a, b, c] = conflict.ends;
     const float paid = std::clamp(excess, 0.0F, x_[a] * x_[b] * (order == 3 ? x_[c] : 1.0F));
     wishes_.push_back({problem_->node(b), order == 3 ? problem_->node(c) : -1, conflict.ends,
-                       paid * std::min(conflict.cost, most_)});
+                       paid > kSoonUse ? paid : 0.0F, paid * std::min(conflict.cost, most_)});
     return true;
   }
 
@@ -190,39 +209,64 @@ class Separator {
     }
   }
 
+  // Its terms are the product of its sides, so it may grow only so much at a time.
   void make_block(const Block& old, double multiplier, Span<const Wish> wishes) {
+    constexpr double kGrowth = 4.0;
+    constexpr double kFirstCells = 1000.0;
     const Span<const Index> before = program_->blocks.members_of(old);
+    room_ += old.cells();
+    draft_ = {old.nodes, {}, std::min(std::max(kGrowth * old.cells(), kFirstCells), room_)};
     std::vector<Index>& members = result_.blocks.members;
     const auto first = static_cast<std::ptrdiff_t>(members.size());
+    for (const Index a : before) marks_[a] = kWasMember;
+
     for (std::size_t k = 0; k < before.size() && multiplier > 0.0; ++k) {
       const double own = point_->multiplier[program_->member_row[old.cuts[0] + k]];
-      if (x_[before[k]] > 0.0F || own < multiplier) members.push_back(before[k]);
+      if (x_[before[k]] > 0.0F || own < multiplier) admit({&before[k], 1});
     }
-    const auto is_new = [&](Index a) {
-      return !std::binary_search(before.begin(), before.end(), a);
-    };
-    for (const Wish& wish : wishes) {
-      const auto* const end = wish.ends.data() + old.order();
-      const bool adds = std::any_of(wish.ends.data(), end, is_new);
-      if (adds && room_ < 0.0) continue;
-      members.insert(members.end(), wish.ends.data(), end);
-      if (adds) result_.unpaid += wish.unpaid;
+    for (const bool is_urgent : {true, false}) {
+      for (const Wish& wish : wishes) {
+        if ((wish.excess > 0.0F) != is_urgent) continue;
+        const Span<const Index> ends(wish.ends.data(), old.order());
+        const auto is_new = [this](Index a) { return (marks_[a] & kWasMember) == 0; };
+        if (admit(ends) && std::any_of(ends.begin(), ends.end(), is_new))
+          result_.unpaid += wish.unpaid;
+      }
     }
-    if (is_tight_ && members.begin() + first != members.end()) add_states_in_use(old);
+    if (is_tight_ && members.begin() + first != members.end()) admit_states_in_use();
+
     std::sort(members.begin() + first, members.end());
-    members.erase(std::unique(members.begin() + first, members.end()), members.end());
-    result_.n_added +=
-        static_cast<double>(std::count_if(members.begin() + first, members.end(), is_new));
+    for (auto a = members.begin() + first; a != members.end(); ++a) {
+      result_.n_added += (std::exchange(marks_[*a], 0) & kWasMember) == 0 ? 1.0 : 0.0;
+    }
+    for (const Index a : before) marks_[a] = 0;
     result_.blocks.close(*problem_, old.nodes, old.order(), multiplier, result_.price);
-    room_ += old.cells();
     if (members.begin() + first != members.end()) room_ -= result_.blocks.list.back().cells();
   }
 
-  void add_states_in_use(const Block& block) {
-    for (int side = 0; side < block.order() && room_ >= 0.0; ++side) {
-      const Index end = problem_->first_assignment(block.nodes[side] + 1);
-      for (Index a = problem_->first_assignment(block.nodes[side]); a < end; ++a) {
-        if (x_[a] > kTightMember) result_.blocks.members.push_back(a);
+  // Makes them all members of the draft, or none where it would become too large.
+  bool admit(Span<const Index> assignments) {
+    std::array<double, 3> sizes = draft_.sizes;
+    for (const Index a : assignments) {
+      const Index node = problem_->node(a);
+      const int side = node == draft_.nodes[0] ? 0 : node == draft_.nodes[1] ? 1 : 2;
+      sizes[side] += (marks_[a] & kIsMember) == 0 ? 1.0 : 0.0;
+    }
+    if (sizes[0] * sizes[1] * std::max(sizes[2], 1.0) > draft_.most_cells) return false;
+    draft_.sizes = sizes;
+    for (const Index a : assignments) {
+      if ((marks_[a] & kIsMember) == 0) result_.blocks.members.push_back(a);
+      marks_[a] |= kIsMember;
+    }
+    return true;
+  }
+
+  void admit_states_in_use() {
+    for (const Index node : draft_.nodes) {
+      if (node < 0) continue;
+      for (Index a = problem_->first_assignment(node); a < problem_->first_assignment(node + 1);
+           ++a) {
+        if (x_[a] > kTightMember) admit({&a, 1});
       }
     }
   }
@@ -240,6 +284,8 @@ class Separator {
   std::vector<Index> own_of_label_;  // its assignment to the node at hand, or to an earlier one
   std::vector<Conflict> conflicts_;
   std::vector<Wish> wishes_;
+  Draft draft_{};
+  std::vector<std::uint8_t> marks_;  // for each assignment
   std::vector<Block>::const_iterator old_;
   double room_;  // for more terms
   Separation result_;
@@ -252,7 +298,7 @@ Separation separate(const Program& program, const Point& point, const Certificat
   std::vector<float> x = point.x;
   for (std::size_t state = 0; state < x.size() && !pace.is_tight; ++state) {
     const bool is_near = certificate.reduced_state_costs()[state] < kSoon * pace.weight;
-    if (is_near) x[state] = std::max(x[state], 1e-6F);
+    if (is_near) x[state] = std::max(x[state], kSoonUse);
   }
   return Separator(program, point, x, pace, deadline).run();
 }

@@ -75,7 +75,8 @@ std::vector<Span<const Entry>> group(const std::vector<Entry>& entries, Index En
   return groups;
 }
 
-// From a problem to a restriction of it, with a bound at least as good.
+// From a problem to a restriction of it, with a bound at least as good, but for the rows of
+// triple terms that lose a node.
 WarmStart project(const WarmStart& start, const Problem& whole, const Restriction& restriction,
                   Deadline& deadline);
 

@@ -46,9 +46,8 @@ bool Bounder::is_worth_forking(const Cutoff& cutoff, double share) const {
   return has_stalled(cutoff, share * std::min(1.0, kNodesInPlace / problem_->n_nodes()));
 }
 
-bool Bounder::tighten(Team& team) {
-  if (!relaxation_.tighten(team)) return false;
-  bound_ = std::max(bound_, relaxation_.certificate().bound());
+bool Bounder::tighten(Deadline& deadline) {
+  if (!relaxation_.tighten(deadline)) return false;
   tightened_epoch_ = epochs_;
   idle_epochs_ = 0;
   return true;

@@ -37,10 +37,10 @@ class Bounder {
   // Whether the relaxation has less to give than this share of the way to the cutoff.
   bool has_stalled(const Cutoff& cutoff, double share) const;
 
-  // The same for a share that suits a small problem.
+  // The same, but the share is less the more nodes the problem has.
   bool is_worth_forking(const Cutoff& cutoff, double share) const;
   // See LpSolver::tighten.
-  bool tighten(Team& team);
+  bool tighten(Deadline& deadline);
   // Whether pruning may rule out a fair share, to judge by the last time that it was tried.
   bool is_worth_pruning(const Cutoff& cutoff) const;
 
