@@ -175,18 +175,20 @@ def test_many_forbidden_triples_do_not_stall_a_small_problem(share):
     assert result.cost == pytest.approx(optimum)
 
 
-def test_outliers_of_two_sizes_do_not_stall_a_small_problem():
-    for seed in range(60):
-        spec = mid_sized_spec(seed)
-        rng = np.random.default_rng(seed)
-        for name in ("unary", "pairwise"):
-            outliers = rng.choice([0, 1e9, 1e12, -1e9], len(spec[name]), p=[0.85, 0.06, 0.06, 0.03])
-            spec[name] = spec[name] + outliers
-        problem = dm.Problem(**spec)
-        result = dm.solve(problem, max_iterations=2000)
-        other = dm.solve(problem, method="gm-o", max_iterations=20)
-        assert result.status in ("optimal", "infeasible"), seed
-        assert result.bound <= other.cost
+@pytest.mark.parametrize("seed", range(6))
+def test_outliers_do_not_leave_open_a_chain_that_message_passing_proves(seed):
+    rng = np.random.default_rng(seed)
+    spec = three_labels_each(rng, 150)
+    pairs = [(a, a // 3 * 3 + k) for a in range(3 * 149) for k in (3, 4, 5)]
+    outliers = rng.choice([0, 1e9, 1e12], 450 + len(pairs), p=[0.6, 0.2, 0.2])
+    unary, pairwise = np.split(rng.normal(size=len(outliers)) + outliers, [450])
+    ends = unary[:3]
+    for table, own in zip(pairwise.reshape(-1, 3, 3), unary[3:].reshape(-1, 3), strict=True):
+        ends = (ends[:, None] + table).min(axis=0) + own
+
+    problem = dm.Problem(**spec | {"unary": unary}, pairs=pairs, pairwise=pairwise)
+    result = dm.solve(problem, max_iterations=200)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(ends.min(), rel=2e-6))
 
 
 def test_a_few_penalties_among_many_labels_do_not_fill_a_table():

@@ -176,7 +176,7 @@ TEST_CASE("what MessagePassing has moved out of an edge leaves no cell below zer
   Deadline deadline;
   for (int trial = 0; trial < 200; ++trial) {
     const Problem problem(reduced_problem(random, {5, true, false, false}));
-    MessagePassing passing(problem, deadline);
+    MessagePassing passing(problem, survey_costs(problem, deadline), deadline);
     passing.iterate();
     MessagePassing::Edge edge;
     for (Index number = 0; number < passing.n_edges(); ++number) {

@@ -2,26 +2,37 @@
 
 #include <algorithm>
 #include <functional>
+#include <optional>
 
 #include "ascent/relaxations/decomposition.hpp"
+#include "ascent/rounding.hpp"
 
 namespace dualmatch {
 
 struct MessagePassing::State {
-  State(const Problem& problem, Deadline& deadline)
-      : decomposition(engine, problem, survey_costs(problem, deadline),
-                      {Form::kOriginal, Uniqueness::kLabels}, deadline) {}
+  State(const Problem& problem, const CostSurvey& survey, Deadline& deadline)
+      : decomposition(engine, problem, survey, {Form::kOriginal, Uniqueness::kLabels}, deadline),
+        deadline(&deadline) {}
 
   MatchingEngine<> engine;
   Decomposition decomposition;
+  Deadline* deadline;
+  std::optional<Rounder> rounder;
 };
 
-MessagePassing::MessagePassing(const Problem& problem, Deadline& deadline)
-    : state_(std::make_unique<State>(problem, deadline)) {}
+MessagePassing::MessagePassing(const Problem& problem, const CostSurvey& survey, Deadline& deadline)
+    : state_(std::make_unique<State>(problem, survey, deadline)) {}
 
 MessagePassing::~MessagePassing() = default;
 
-double MessagePassing::iterate() { return state_->decomposition.iterate(); }
+double MessagePassing::iterate(Incumbent* incumbent) {
+  if (incumbent == nullptr) return state_->decomposition.iterate();
+  std::optional<Rounder>& rounder = state_->rounder;
+  if (!rounder) rounder.emplace(state_->decomposition, *state_->deadline);
+  const double bound = rounder->iterate();
+  for (const Matching& matching : rounder->matchings()) incumbent->offer(matching);
+  return bound;
+}
 
 Index MessagePassing::n_edges() const {
   return static_cast<Index>(state_->decomposition.layers().front().edges().size());

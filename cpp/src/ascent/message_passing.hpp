@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "dualmatch/problem.hpp"
+#include "model/survey.hpp"
+#include "run/incumbent.hpp"
 #include "support/deadline.hpp"
 
 namespace dualmatch {
@@ -24,14 +26,15 @@ class MessagePassing {
   };
 
   // The problem and the deadline must outlive this. Throws LimitError and Expired.
-  MessagePassing(const Problem& problem, Deadline& deadline);
+  MessagePassing(const Problem& problem, const CostSurvey& survey, Deadline& deadline);
   MessagePassing(const MessagePassing&) = delete;
   MessagePassing& operator=(const MessagePassing&) = delete;
   ~MessagePassing();
 
   // One forward and one backward sweep. Returns a bound on the problem's optimum, offset included;
-  // kInfinity where there is no matching. Nothing may follow an Expired.
-  double iterate();
+  // kInfinity where there is no matching. It rounds for the incumbent, if one is given.
+  // Nothing may follow an Expired.
+  double iterate(Incumbent* incumbent = nullptr);
 
   // Edges are in order of i, then j; those that only triple terms need come last.
   Index n_edges() const;

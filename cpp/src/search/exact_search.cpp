@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "search/by_messages.hpp"
 #include "search/components.hpp"
 #include "search/pair_coupled/from_messages.hpp"
 #include "search/part_searches.hpp"
@@ -81,7 +82,7 @@ ExactSearch::State ExactSearch::take(PassingMessages state, Team& team) {
   if (!state.messages) {
     state.edges = pair_coupled::edges_for_messages(*problem_, *deadline_);
     if (state.edges.empty()) return take(Building{}, team);
-    state.messages = std::make_unique<MessagePassing>(*problem_, *deadline_);
+    state.messages = std::make_unique<MessagePassing>(*problem_, settings_.survey, *deadline_);
   }
   raise_bound(state.messages->iterate());
   work_ += static_cast<double>(problem_->n_pairs());
@@ -108,6 +109,10 @@ ExactSearch::State ExactSearch::take(Relaxing state, Team& team) {
     return state;
   const bool has_stalled = root.bounder.is_worth_forking(cutoff(), kStallShare);
   if (!has_stalled && !root.bounder.is_worth_pruning(cutoff())) return state;
+  if (has_stalled && has_two_scales(settings_.survey) && has_heuristics()) {
+    raise_bound(search_by_messages(*problem_, settings_.survey, slack_, incumbent_, *deadline_));
+    if (is_proven()) return Closed{};
+  }
   Pruning pruning = prune(root, team);
   if (pruning.open_share <= (has_stalled ? kLastShrinkShare : kShrinkShare)) {
     return shrink(std::move(state.root), pruning, team);

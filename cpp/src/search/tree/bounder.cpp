@@ -42,8 +42,9 @@ bool Bounder::has_stalled(const Cutoff& cutoff, double share) const {
 
 // A fork mends one place, so a problem with many places must leave less to forks.
 bool Bounder::is_worth_forking(const Cutoff& cutoff, double share) const {
-  constexpr double kNodesInPlace = 60.0;
-  return has_stalled(cutoff, share * std::min(1.0, kNodesInPlace / problem_->n_nodes()));
+  constexpr double kNodesInPlace = 130.0;
+  return has_stalled(cutoff,
+                     share * std::min(1.0, std::pow(kNodesInPlace / problem_->n_nodes(), 1.5)));
 }
 
 bool Bounder::tighten(Deadline& deadline) {
