@@ -11,7 +11,7 @@ namespace {
 
 // The x of a state that the relaxation uses: at first, and after ever more fruitless searches.
 constexpr float kLeastUse = 0.1F;
-constexpr float kUseShrink = 0.4F;
+constexpr float kUseShrink = 0.3F;
 constexpr float kFaintestUse = 1e-3F;
 constexpr float kLeastLink = 0.01F;  // the x of an assignment along which a region grows
 constexpr double kFirstRegionSize = 150.0;
@@ -45,6 +45,7 @@ Neighbourhoods::Neighbourhoods(const Problem& problem, const SearchSettings& set
       settings_{settings.survey, 0, kMemory, Heuristics::kNoNeighbourhoods},
       deadline_(&deadline),
       region_size_(kFirstRegionSize),
+      searched_(problem.n_nodes(), 0.0),
       least_use_(kLeastUse) {}
 
 bool Neighbourhoods::choose(const pair_coupled::LpSolver& relaxation, const Matching& best,
@@ -52,9 +53,10 @@ bool Neighbourhoods::choose(const pair_coupled::LpSolver& relaxation, const Matc
   const Problem& problem = *problem_;
   const double largest = kLargestShare * problem.n_assignments();
   const double most = std::min(largest, effort / kEffortForAssignment);
-  is_region_ = relaxation.iterations() == searched_iteration_;
+  is_region_ = relaxation.iterations() == searched_iteration_ || is_hard_;
   if (is_region_) region_size_ = std::min(region_size_, largest);
-  if (is_region_ ? region_size_ > most : effort < least_effort_) return false;
+  if (is_region_ && region_size_ > most) return false;
+  is_hard_ = false;
   const std::vector<float>& x = relaxation.point().x;
   const std::vector<char> in_region =
       is_region_ ? pick_region(x, best, random) : std::vector<char>();
@@ -67,16 +69,17 @@ bool Neighbourhoods::choose(const pair_coupled::LpSolver& relaxation, const Matc
   }
   if (!is_region_ && open > most && open <= largest) return false;  // until more work is earned
   searched_iteration_ = relaxation.iterations();
-  if (open > largest) least_use_ = std::min(2 * least_use_, kLeastUse);
+  if (!is_region_ && open > largest) least_use_ = std::min(2 * least_use_, kLeastUse);
   if (open == 0 || (!is_region_ && open > most)) return false;
   start_ = is_region_ ? pair_coupled::WarmStart() : relaxation.save(team, &choices_);
   start_.pace.iterations = 0;
   return true;
 }
 
-// Grows breadth first from a node on which the relaxation and the matching disagree.
+// Grows breadth first from a node on which the relaxation and the matching disagree, and which
+// earlier regions have had least.
 std::vector<char> Neighbourhoods::pick_region(const std::vector<float>& x, const Matching& best,
-                                              Random& random) const {
+                                              Random& random) {
   const Problem& problem = *problem_;
   std::vector<Index> queue;
   for (Index node = 0; node < problem.n_nodes(); ++node) {
@@ -84,7 +87,9 @@ std::vector<char> Neighbourhoods::pick_region(const std::vector<float>& x, const
   }
   std::vector<char> in_region(problem.n_nodes(), 0);
   if (queue.empty()) return in_region;
-  queue = {queue[random.below(queue.size())]};
+  random.shuffle(queue);
+  queue = {*std::min_element(queue.begin(), queue.end(),
+                             [this](Index u, Index v) { return searched_[u] < searched_[v]; })};
   std::vector<Index> holder(problem.n_labels(), -1);
   for (Index node = 0; node < problem.n_nodes(); ++node) {
     if (best[node] != kNoLabel) holder[best[node]] = node;
@@ -94,6 +99,7 @@ std::vector<char> Neighbourhoods::pick_region(const std::vector<float>& x, const
     std::swap(queue[k], queue[k + random.below(std::min<std::size_t>(queue.size() - k, k + 1))]);
     const Index node = queue[k];
     if (node < 0 || std::exchange(in_region[node], 1) != 0) continue;
+    searched_[node] += region_size_ - size;
     for (Index a = problem.first_assignment(node); a < problem.first_assignment(node + 1); ++a) {
       size += 1.0;
       if (x[a] < kLeastLink && problem.label(a) != best[node]) continue;
@@ -125,7 +131,7 @@ double Neighbourhoods::search(double effort, Random& random, Incumbent& incumben
   const bool has_gained = found && incumbent.offer(rest->lift(*found));
   if (!is_region_ && !has_gained) {
     if (search.is_closed()) least_use_ = std::max(kUseShrink * least_use_, kFaintestUse);
-    if (!search.is_closed()) least_effort_ = 1.5 * effort;
+    is_hard_ = !search.is_closed();
   }
   if (is_region_) region_size_ *= !search.is_closed() ? 0.8 : work < effort / 4 ? 1.6 : 1.1;
   return setup + work;

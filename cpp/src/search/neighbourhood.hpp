@@ -27,17 +27,17 @@ class Neighbourhoods {
   double search(double effort, Random& random, Incumbent& incumbent);
 
  private:
-  std::vector<char> pick_region(const std::vector<float>& x, const Matching& best,
-                                Random& random) const;
+  std::vector<char> pick_region(const std::vector<float>& x, const Matching& best, Random& random);
 
   const Problem* problem_;
   SearchSettings settings_;
   Deadline* deadline_;
   int searched_iteration_ = 0;  // of the relaxation, when its states were last searched
   bool is_region_ = false;
-  double region_size_;         // in assignments; it follows what can be searched to the end
-  float least_use_;            // the x that keeps a state; it falls while there is nothing to find
-  double least_effort_ = 0.0;  // more than has proved too little
+  double region_size_;            // in assignments; it follows what can be searched to the end
+  std::vector<double> searched_;  // for each node, how deep within regions it has been
+  float least_use_;       // the x that keeps a state; it falls while there is nothing to find
+  bool is_hard_ = false;  // the last search of such states did not end, so a region comes next
   std::vector<Choice> choices_;
   pair_coupled::WarmStart start_;
 };

@@ -11,15 +11,17 @@ namespace {
 struct Share {
   double first;
   double patience;  // the fruitless work, for each assignment, that halves it
+  double least;     // in a very long run
   double hopeless;  // when a long tree has closed none of its gap
 };
 
-constexpr Share kGreedyShare{0.2, 20000.0, 0.5};
-constexpr Share kNeighbourhoodShare{0.2, 3000.0, 0.4};
+constexpr Share kGreedyShare{0.2, 20000.0, 0.03, 0.5};
+constexpr Share kNeighbourhoodShare{0.2, 3000.0, 0.15, 0.4};
 constexpr double kLeastShare = 0.03;
 
 constexpr double kLeastNeighbourhoodEffort = 5e5;
 constexpr double kLongRun = 5e7;  // work after which a tree shows whether it will end
+constexpr double kVeryLongRun = 4e8;
 
 }  // namespace
 
@@ -38,7 +40,9 @@ void PrimalScheduler::earn(double work, double gap_left) {
   const auto pay = [&](Account& account, const Share& share) {
     const double patience = share.patience * problem_->n_assignments();
     const double hopeful = share.first * patience / (patience + account.fruitless);
-    account.credit += work * std::max({kLeastShare, share.hopeless * hopeless, hopeful});
+    const double least =
+        std::max(kLeastShare, share.least * followed_ / (followed_ + kVeryLongRun));
+    account.credit += work * std::max({least, share.hopeless * hopeless, hopeful});
   };
   pay(of_greedy_, kGreedyShare);
   if (settings_.heuristics == Heuristics::kAll) pay(of_neighbourhoods_, kNeighbourhoodShare);

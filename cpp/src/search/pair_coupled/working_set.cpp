@@ -11,7 +11,7 @@ namespace {
 constexpr double kTermInertia = 30;
 constexpr double kStateInertia = 5;
 // A state's cost is a sum over many rows, and so moves by this many widths.
-constexpr double kSleepWidths = 4.0;
+constexpr double kSleepWidths = 3.5;
 
 float mobility(float value, double cost, double inertia) {
   const auto idleness = static_cast<float>(std::min(std::max(cost, 0.0), 1e4) * inertia);
