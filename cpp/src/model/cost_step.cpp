@@ -24,6 +24,7 @@ double common_divisor(double a, double b) {
 
 // For a value from 0 to 2^52. Unlike std::rint, it needs no call on the baseline of x86-64.
 double nearest_whole(double value) {
+  // NOLINTNEXTLINE(bugprone-incorrect-roundings): callers test how near the result is
   return static_cast<double>(static_cast<std::int64_t>(value + 0.5));
 }
 

@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdint>
 #include <cstring>
+#include <functional>
+#include <numeric>
 #include <utility>
 
 #include "model/states.hpp"
@@ -35,6 +38,13 @@ void in_stretches(std::size_t begin, std::size_t end, std::size_t length, Deadli
 std::size_t padded(std::size_t count) { return (count + kLanes - 1) / kLanes * kLanes; }
 
 float narrow(double value) { return static_cast<float>(std::min(std::max(value, -kFar), kFar)); }
+
+// Whether no bit of a block's lanes is set.
+bool is_blank(const float* lanes) {
+  std::array<std::uint64_t, kLanes / 2> words{};
+  std::memcpy(words.data(), lanes, sizeof words);
+  return std::accumulate(words.begin(), words.end(), std::uint64_t{0}, std::bit_or<>()) == 0;
+}
 
 double squared(double value) { return value * value; }
 
@@ -245,7 +255,6 @@ void Epoch::iterate(int iterations, Team& team) {
 
 // Moves the other threads' loads of these slots to this one's.
 void Epoch::collect_loads(std::size_t share, std::size_t begin, std::size_t end) {
-  static constexpr std::array<float, kLanes> kZeros{};
   float* const load = loads_[share].data();
   for (std::vector<float>& other : loads_) {
     if (other.data() == load) continue;
@@ -253,7 +262,7 @@ void Epoch::collect_loads(std::size_t share, std::size_t begin, std::size_t end)
     for (std::size_t first = begin; first < end; first += kLanes) {
       const std::size_t count = std::min(kLanes, end - first);
       float* const theirs = other.data() + first;
-      if (count == kLanes && std::memcmp(theirs, kZeros.data(), sizeof kZeros) == 0) continue;
+      if (count == kLanes && is_blank(theirs)) continue;
       for (std::size_t k = 0; k < count; ++k) load[first + k] += std::exchange(theirs[k], 0.0F);
     }
   }

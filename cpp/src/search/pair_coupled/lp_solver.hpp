@@ -2,8 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
-
 #include <optional>
 #include <vector>
 
