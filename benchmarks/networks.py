@@ -1,17 +1,24 @@
 """Aligns sparse networks, with the default options.
 
-    OMP_NUM_THREADS=1 python benchmarks/networks.py [real] [synthetic]
+    OMP_NUM_THREADS=1 python benchmarks/networks.py [real] [synthetic] [prototype --script FILE]
 
 real       The pairs with a known alignment, beside one run of scipy's FAQ on the smaller ones.
 synthetic  Two copies of a random graph that each lack 5% of its edges, at two sizes. A run is
            stopped once it keeps 99% of the edges that the truth keeps.
+prototype  The time to the edges that the prototype aligner keeps, which comes with the data. Its
+           script takes a pair's path, and ends with a line "... N edges, A% right, T s".
 """
 
 from __future__ import annotations
 
 import argparse
 import lzma
+import math
 import pickle
+import re
+import statistics
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -116,6 +123,26 @@ def report_real(arguments: argparse.Namespace) -> None:
     print_table([*header, "FAQ's s"], (row(name) for name in names if arguments.only in name))
 
 
+def report_prototype(arguments: argparse.Namespace) -> None:
+    def row(name: str, conserved: int) -> list[object]:
+        command = [sys.executable, arguments.script, data_folder("networks") / name]
+        output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+        right, seconds = map(float, re.findall(r"([\d.]+)% right, ([\d.]+) s", output)[-1])
+        pair = real_pair(name)
+        runs = [align(pair, conserved, seed=seed)[0] for seed in range(3)]
+        ours = statistics.median(r.seconds if -r.cost >= 2 * conserved else math.inf for r in runs)
+        return [name, conserved, seconds, ours, right]
+
+    print_table(
+        ["pair", "edges kept", "its s", "our s, median of three seeds", "its true pairs, %"],
+        (
+            row(line["name"], int(line["trial_conserved"]))
+            for line in read_csv(data_folder("networks") / "reference.csv")
+            if arguments.only in line["name"]
+        ),
+    )
+
+
 def report_synthetic(arguments: argparse.Namespace) -> None:
     def row(degrees: str, exponent: float, size: int) -> list[object]:
         pair = synthetic_pair(size, exponent)
@@ -144,7 +171,7 @@ def report_synthetic(arguments: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    reports = {"real": report_real, "synthetic": report_synthetic}
+    reports = {"real": report_real, "synthetic": report_synthetic, "prototype": report_prototype}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -153,8 +180,11 @@ def main() -> None:
     parser.add_argument("--only", default="", help="a part of the real pairs' names")
     parser.add_argument("--largest-for-faq", type=int, default=1200, help="in nodes")
     parser.add_argument("--nodes", type=int, default=200_000, help="of the larger synthetic pairs")
+    parser.add_argument("--script", help="the prototype's")
     parser.add_argument("--threads", type=int, default=1)
     arguments = parser.parse_args()
+    if "prototype" in arguments.reports and not arguments.script:
+        parser.error("the report prototype needs --script")
     print(hardware())
     for name, report in reports.items():
         if name in arguments.reports:
