@@ -11,7 +11,7 @@
 namespace dualmatch {
 namespace {
 
-constexpr double kSampleSize = 16384;  // of each kind of cost
+constexpr double kSampleSize = 4096;  // of each kind of cost
 constexpr double kFairShare = 0.05;
 // In octaves: below the costs that stand for bans, and above the fine ones.
 constexpr int kGapToBans = 13;

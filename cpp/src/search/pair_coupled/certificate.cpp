@@ -1,6 +1,7 @@
 #include "search/pair_coupled/certificate.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
@@ -18,8 +19,9 @@ void lower_to(double& value, double candidate) { value = std::min(value, candida
 
 // What a row is due at least where the matching pays none of the terms that it owns.
 double cost_of_passing(const Program& program, const Point& point, std::size_t row) {
-  const double slack = point.multiplier[row] - program.row_floor[row];
-  return program.row_role[row] == Role::kOwning ? slack : 0.0;
+  // An index spares a branch that cannot be predicted.
+  const std::array<double, 2> if_owning = {0.0, point.multiplier[row] - program.row_floor[row]};
+  return if_owning[program.row_role[row] == Role::kOwning ? 1 : 0];
 }
 
 // Each vertex's cheapest state, and the cost of its second cheapest.
@@ -52,9 +54,6 @@ Certificate::Certificate(const Program& program)
 
 void Certificate::update(const Point& point, Team& team) {
   const Problem& problem = *program_->problem;
-  Pacer pacer(team.deadline());
-  set_size(reduced_term_, program_->n_terms(), pacer);
-  set_size(charge_, program_->n_rows(), pacer);
   charge_rows(point, team);
   charge_states(point, team);
   // The solver's prices lie deeper inside the optimal set than a search's would, and prune more.
@@ -82,19 +81,21 @@ void Certificate::update(const Point& point, Team& team) {
 
 void Certificate::charge_rows(const Point& point, Team& team) {
   const Program& program = *program_;
+  Pacer pacer(team.deadline());
+  set_size(reduced_term_, program.n_terms(), pacer);
+  set_size(charge_, program.n_rows(), pacer);
 
   for_each_shared(charge_.size(), team,
                   [&](std::size_t row) { charge_[row] = cost_of_passing(program, point, row); });
   const auto reduce = [&](std::size_t term) {
     return reduced_term_[term] = reduced_cost(program, point, term);
   };
-  for_each_range(program.term_cuts, team, [&](std::size_t begin, std::size_t end, Pacer& pacer) {
-    for_each_paced(begin, end, pacer, [&](std::size_t term) {
+  for_each_range(program.term_cuts, team, [&](std::size_t begin, std::size_t end, Pacer& own) {
+    for_each_paced(begin, end, own, [&](std::size_t term) {
       const double share = reduce(term) / 2;
       for (int side = 0; side < 2; ++side) lower_to(charge_[program.term_rows[term][side]], share);
     });
   });
-  Pacer pacer(team.deadline());
   for_each_paced(program.n_pair_terms, program.n_terms(), pacer, [&](std::size_t term) {
     const double share = reduce(term) / 3;
     for (int side = 0; side < 3; ++side) lower_to(charge_[program.term_rows[term][side]], share);

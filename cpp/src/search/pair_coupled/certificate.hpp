@@ -23,6 +23,8 @@ class Certificate {
 
   // Costs one pass over the terms and a warm linear assignment.
   void update(const Point& point, Team& team);
+  // Its first part, after which only the reduced term costs and the row charges are up to date.
+  void charge_rows(const Point& point, Team& team);
 
   // Infinite where the problem has no matching; the rest is then undefined.
   double bound() const { return bound_; }
@@ -44,7 +46,7 @@ class Certificate {
   std::vector<double> state_bounds(const Point& point, Team& team) const;
 
  private:
-  void charge_rows(const Point& point, Team& team);
+  
   void charge_states(const Point& point, Team& team);
 
   const Program* program_;

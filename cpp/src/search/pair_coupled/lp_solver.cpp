@@ -74,32 +74,38 @@ LpSolver::LpSolver(const Problem& problem, const WarmStart& start, const CostSur
       typical_cost_(survey.typical),
       pace_(start.pace),
       is_warm_(pace_.weight > 0.0) {
-  certify_new_program(team);
-  if (certificate_.bound() == kInfinity) return;
+  count_building();
   if (is_warm_) {
     pace_.width = std::max(pace_.width, kFirstWarmWidth * pace_.weight);
   } else {
     start_cold(team);
   }
   least_weight_ = std::max(1e-4 * typical_cost_, kLeastWeight * pace_.weight);
-  if (program_.is_linear()) solve_linear(team);
+  certificate_.update(point_, team);
+  if (program_.is_linear() && certificate_.bound() < kInfinity) solve_linear(team);
 }
 
-void LpSolver::certify_new_program(Team& team) {
+void LpSolver::count_building() {
   work_ += kBuildOverhead *
            static_cast<double>(program_.n_terms() + program_.n_rows() + point_.x.size());
-  certificate_.update(point_, team);
 }
 
 void LpSolver::start_cold(Team& team) {
   const Problem& problem = *program_.problem;
+  const bool has_only_rewards = program_.full_edges.empty() && !program_.is_linear();
+  if (has_only_rewards) {
+    certificate_.charge_rows(point_, team);
+  } else {
+    certificate_.update(point_, team);
+    if (certificate_.bound() == kInfinity) return;
+  }
   // Each reward is paid for by its rows, so that few y leave 0.
   for (Index row = 1; row < program_.n_rows(); ++row) {
     const double charge = certificate_.row_charges()[row];
     if (charge < kInfinity) point_.multiplier[row] -= charge;
   }
   pace_.weight = kFirstWeight * typical_cost_;
-  if (program_.full_edges.empty() && !program_.is_linear()) {
+  if (has_only_rewards) {
     // The certificate's prices would count rewards that few states will keep.
     LinearAssignment unary(problem);
     if (unary.solve_unary(team.deadline())) take_prices(problem, unary, point_);
@@ -110,7 +116,7 @@ void LpSolver::start_cold(Team& team) {
     take_prices(problem, certificate_.linear(), point_);
   }
   pace_.width = kFirstWidth * pace_.weight;
-  if (!program_.is_linear()) certificate_.update(point_, team);
+  
 }
 
 // Its optimum is a matching, and so that of the problem unless it pays a positive term.
@@ -179,7 +185,8 @@ void LpSolver::rebuild(Team& team) {
   next_.reset();
   program_.rebuild(start, team.deadline());
   point_ = load(program_, start, team.deadline());
-  certify_new_program(team);
+  count_building();
+  certificate_.update(point_, team);
 }
 
 double LpSolver::evaluate_lagrangian() const {

@@ -45,7 +45,7 @@ class LpSolver {
   double work() const { return work_; }
 
  private:
-  void certify_new_program(Team& team);
+  void count_building();
   void start_cold(Team& team);
   void solve_linear(Team& team);
   int epoch_length() const;

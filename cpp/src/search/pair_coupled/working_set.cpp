@@ -1,6 +1,7 @@
 #include "search/pair_coupled/working_set.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "support/shared_loops.hpp"
 
@@ -14,8 +15,10 @@ constexpr double kStateInertia = 5;
 constexpr double kSleepWidths = 3.5;
 
 float mobility(float value, double cost, double inertia) {
-  const auto idleness = static_cast<float>(std::min(std::max(cost, 0.0), 1e4) * inertia);
-  return 1.0F / (1.0F + (value == 0.0F ? idleness : 0.0F));
+  // Arithmetic in place of comparisons spares branches that cannot be predicted.
+  const double limited = std::min(std::max(cost, -1e4), 1e4);
+  const auto idleness = static_cast<float>((limited + std::abs(limited)) * (inertia / 2));
+  return 1.0F / (1.0F + (static_cast<float>(value == 0.0F) * idleness));
 }
 
 }  // namespace
