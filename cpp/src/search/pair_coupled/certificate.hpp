@@ -46,7 +46,6 @@ class Certificate {
   std::vector<double> state_bounds(const Point& point, Team& team) const;
 
  private:
-  
   void charge_states(const Point& point, Team& team);
 
   const Program* program_;

@@ -19,7 +19,7 @@ using primal_dual::kFar;
 using primal_dual::kLanes;
 
 // A node's or a label's constraint counts for this share of a state's rows.
-constexpr double kPriceShare = 0.2;
+constexpr double kPriceShare = 0.3;
 
 // A kernel handles this many blocks between two looks at the deadline.
 constexpr std::size_t kTermBlocksAtOnce = 16384;

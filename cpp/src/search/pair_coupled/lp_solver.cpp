@@ -116,7 +116,6 @@ void LpSolver::start_cold(Team& team) {
     take_prices(problem, certificate_.linear(), point_);
   }
   pace_.width = kFirstWidth * pace_.weight;
-  
 }
 
 // Its optimum is a matching, and so that of the problem unless it pays a positive term.

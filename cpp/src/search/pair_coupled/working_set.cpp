@@ -12,7 +12,7 @@ namespace {
 constexpr double kTermInertia = 30;
 constexpr double kStateInertia = 5;
 // A state's cost is a sum over many rows, and so moves by this many widths.
-constexpr double kSleepWidths = 3.5;
+constexpr double kSleepWidths = 5.0;
 
 float mobility(float value, double cost, double inertia) {
   // Arithmetic in place of comparisons spares branches that cannot be predicted.
