@@ -4,7 +4,7 @@
 
 peer      The times to pylibmgm's cost, to the optimum and to the proof, on one thread and on two.
 altered   The same for copies with the sides swapped and nuclei missing.
-baseline  The time of the other build's proof, which may be minutes.
+baseline  What the other build has proven in so many times our time.
 """
 
 from __future__ import annotations
@@ -92,11 +92,11 @@ def peer_row(path: Path, seeds: int) -> list[object]:
     ]
 
 
-def baseline_row(path: Path) -> list[object]:
-    ours = solve_file(path, time_limit=TIME_LIMIT)
-    theirs = in_baseline(solve_file, path, time_limit=10 * TIME_LIMIT)
-    times = [proof_seconds(ours), proof_seconds(theirs)]
-    return [instance_name(path), *times, times[1] / times[0]]
+def baseline_row(path: Path, seeds: int, times: float) -> list[object]:
+    runs = (solve_file(path, seed=seed, time_limit=TIME_LIMIT) for seed in range(seeds))
+    ours = median(map(proof_seconds, runs))
+    theirs = in_baseline(solve_file, path, time_limit=times * ours)
+    return [instance_name(path), ours, theirs.seconds, theirs.status, f"{theirs.gap:.3%}"]
 
 
 def main() -> None:
@@ -105,6 +105,7 @@ def main() -> None:
     )
     parser.add_argument("tables", nargs="*", default=["peer", "altered"])
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--times", type=float, default=12.0, help="the baseline's limit over ours")
     arguments = parser.parse_args()
     paths = instance_sets(data_folder("worms"))["worms"]
     header = ["file", "best cost", "pylibmgm's", "its time", "to its cost", "to the best"]
@@ -115,7 +116,10 @@ def main() -> None:
     if "altered" in arguments.tables:
         print_table(header, (peer_row(path, arguments.seeds) for path in altered_files(paths)))
     if "baseline" in arguments.tables:
-        print_table(["file", "proof", "baseline's", "times faster"], map(baseline_row, paths))
+        print_table(
+            ["file", "our proof", "baseline's time", "its status", "its gap"],
+            (baseline_row(path, arguments.seeds, arguments.times) for path in paths),
+        )
 
 
 if __name__ == "__main__":
