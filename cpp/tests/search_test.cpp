@@ -192,6 +192,23 @@ TEST_CASE("sparse penalties get terms only where they matter, and yet raise the 
   }
 }
 
+TEST_CASE("a state in use does not keep a reward whose other end sleeps") {
+  // Node 1's second label has a reward with node 0's only one, but costs far more than that.
+  ProblemData data;
+  data.n_nodes = 3;
+  data.n_labels = 4;
+  data.unassigned.assign(3, kInfinity);
+  data.assignments = {{0, 0}, {1, 1}, {1, 2}, {2, 3}};
+  data.unary = {0.0, 0.0, 100.0, 0.0};
+  data.pairs = {{0, 2, -1.0}, {1, 3, -1.0}};
+  const Problem problem(std::move(data));
+  Deadline deadline;
+  Team team(1, deadline);
+  pair_coupled::LpSolver relaxation(problem, {}, survey_costs(problem, deadline), team);
+  for (int epoch = 0; epoch < 8; ++epoch) relaxation.advance(team);
+  CHECK(relaxation.certificate().bound() == doctest::Approx(-1.0).epsilon(1e-3));
+}
+
 TEST_CASE("the primal search finds the optimum of small problems with no bound to guide it") {
   Random random(9);
   Deadline deadline;

@@ -89,15 +89,24 @@ void WorkingSet::choose_rows(const Point& point, Team& team) {
     }
     if (has_blocks) block_mobility[program.block_of_term(terms[k])] += own;
   });
-  counts[Program::kNoRow] = 0;
-  // A coupling row with a single term and no multiplier adds nothing to that term's own row.
+
+  // A coupling row with a single term and no multiplier adds nothing to that term's own row. A row
+  // of a state in use must be free to fall even with no term, or sleepers would hold it up for
+  // ever.
   select_shared(n_terms_.size(), rows, team, [&](std::size_t row) {
-    return counts[row] > (static_cast<int>(program.row_role[row] == Role::kCoupling) &
-                          static_cast<int>(point.multiplier[row] == 0.0));
+    if (row == Program::kNoRow) return false;
+    const double multiplier = point.multiplier[row];
+    const double floor = program.row_floor[row];
+    const int is_plain = static_cast<int>(program.row_role[row] == Role::kCoupling) &
+                         static_cast<int>(multiplier == 0.0);
+    const int may_fall = static_cast<int>(point.x[program.row_state[row]] > 0.0F) &
+                         static_cast<int>(multiplier > floor) &
+                         static_cast<int>(floor > -kInfinity);
+    return (static_cast<int>(counts[row] > is_plain) | may_fall) != 0;
   });
 }
 
-// No epoch moves a row that has no term in it, so a state near use takes that row's charge now.
+// A state near use takes the charges of its rows that have no term in the epoch.
 void WorkingSet::lower_idle_rows(Point& point, const Certificate& certificate, double width,
                                  Team& team) {
   const Program& program = *program_;
