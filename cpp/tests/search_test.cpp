@@ -140,7 +140,7 @@ TEST_CASE("the bounds hold with blocks and full edges of labels, at any multipli
   Deadline deadline;
   Team team(1, deadline);
   int with_both = 0;
-  for (int trial = 0; trial < 150; ++trial) {
+  for (int trial = 0; trial < 300; ++trial) {
     CAPTURE(trial);
     const Problem problem = two_sided_problem(4, random);
     pair_coupled::LpSolver relaxation(problem, {}, survey_costs(problem, deadline), team);
