@@ -159,7 +159,7 @@ std::vector<double> Certificate::state_bounds(const Point& point, Team& team) co
   const Program& program = *program_;
   const Problem& problem = *program.problem;
   // Where label rows own terms too, a state's cost counts half through its node and its label each.
-  const bool has_label_terms = program.n_node_terms < program.n_pair_terms;
+  const bool has_label_terms = program.has_label_terms();
   const double weight = has_label_terms ? 0.5 : 1.0;
   const std::vector<Favourite> favourites = find_favourites(
       problem, problem.n_nodes() + (has_label_terms ? problem.n_labels() : 0), reduced_state_);

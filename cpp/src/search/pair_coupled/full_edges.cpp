@@ -61,6 +61,15 @@ double count_cells(const Problem& problem, const std::vector<Edge>& edges) {
   return cells;
 }
 
+std::vector<std::vector<Index>> list_neighbours(const std::vector<Edge>& edges, Index n_vertices) {
+  std::vector<std::vector<Index>> neighbours(n_vertices);
+  for (const auto& [lower, upper] : edges) {
+    neighbours[lower].push_back(upper);
+    neighbours[upper].push_back(lower);
+  }
+  return neighbours;
+}
+
 std::vector<Edge> choose_full_edges(const Problem& problem, Deadline& deadline) {
   Pacer pacer(deadline);
   const Index n_nodes = problem.n_nodes();
@@ -80,11 +89,7 @@ std::vector<Edge> choose_full_edges(const Problem& problem, Deadline& deadline) 
   std::vector<Edge> edges = census.take_edges();
   if (!census.has_left_out()) return edges;
 
-  std::vector<std::vector<Index>> neighbours(n_nodes);
-  for (const auto& [lower, upper] : edges) {
-    neighbours[lower].push_back(upper);
-    neighbours[upper].push_back(lower);
-  }
+  const std::vector<std::vector<Index>> neighbours = list_neighbours(edges, n_nodes);
   std::vector<Index> full_with(n_nodes, -1);
   for (Index label = 0; label < problem.n_labels(); ++label) {
     for (const Index a : problem.assignments_of_label(label)) {

@@ -163,8 +163,7 @@ void LpSolver::adapt_pace(const Movement& movement) {
 }
 
 bool LpSolver::tighten(Deadline& deadline) {
-  const bool has_label_terms = program_.n_node_terms < program_.n_pair_terms;
-  if (pace_.is_tight || !(program_.has_sparse_costs || has_label_terms)) return false;
+  if (pace_.is_tight || !(program_.has_sparse_costs || program_.has_label_terms())) return false;
   pace_.is_tight = true;
   revise_blocks(deadline);
   return next_.has_value();

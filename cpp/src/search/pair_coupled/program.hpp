@@ -41,6 +41,7 @@ struct Program {
 
   std::size_t n_terms() const { return term_cost.size(); }
   Index n_rows() const { return static_cast<Index>(row_state.size()); }
+  bool has_label_terms() const { return n_node_terms < n_pair_terms; }
   // Whether all that is left is a linear assignment problem.
   bool is_linear() const { return term_cost.empty() && blocks.list.empty(); }
 

@@ -34,7 +34,8 @@ class Separator {
         is_tight_(pace.is_tight),
         most_(kDearest * pace.weight),
         pacer_(deadline),
-        neighbours_(problem_->n_nodes() + problem_->n_labels()),
+        neighbours_(
+            list_neighbours(program.full_edges, problem_->n_nodes() + problem_->n_labels())),
         full_with_(neighbours_.size(), -1),
         opposed_(problem_->n_assignments(), 0.0F),
         own_of_label_(problem_->n_labels(), kNoAssignment),
@@ -43,10 +44,6 @@ class Separator {
         room_(kLeastRoom + (kRoomForTerm * static_cast<double>(problem_->n_pairs() +
                                                                problem_->triples().size()))) {
     result_.price = point.price;
-    for (const auto& [lower, upper] : program.full_edges) {
-      neighbours_[lower].push_back(upper);
-      neighbours_[upper].push_back(lower);
-    }
     for (const Block& block : program.blocks.list) room_ -= block.cells();
   }
 
