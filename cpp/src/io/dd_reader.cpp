@@ -19,7 +19,6 @@ constexpr std::size_t kMaxNeighbors = 10'000'000;
 // How LPMP writes "unmatched", in place of a node or a label.
 constexpr std::string_view kNothingWord = "18446744073709551615";
 
-constexpr const char* kNoHeader = "the file ends without the header 'p nodes labels A E'";
 constexpr double kNotKnown = std::numeric_limits<double>::quiet_NaN();
 constexpr std::array<double, 2> kNoPosition = {kNotKnown, kNotKnown};
 constexpr std::size_t kRecordsBetweenChecks = std::size_t{1} << 20U;
@@ -61,19 +60,29 @@ struct Count {
   Index value() const { return std::max(stated, seen); }
 };
 
+void end_record(Scanner& text) {
+  if (text.find_word()) text.fail("the record has a field too many, " + quote_word(text.peek()));
+}
+
 class DdReader {
  public:
-  explicit DdReader(Scanner& text) : text_(text) {}
+  // `section` names the part of a multi-graph file to read, and is empty for a whole file.
+  DdReader(Scanner& text, std::string section) : text_(text), section_(std::move(section)) {}
+
+  DdSection read_section(const std::function<void()>& poll) {
+    if (!next_record()) refuse_missing_header();
+    ProblemFile file = read(poll);
+    return {std::move(file), header_line_, n_nodes_.stated > 0, n_labels_.stated > 0, has_next_};
+  }
 
   ProblemFile read(const std::function<void()>& poll) {
-    skip_section_line();
     text_.mark();
     find_header();
     read_header();
     text_.rewind();
     do {
       read_record();
-    } while (text_.next_line());
+    } while (next_record());
     check_complete("a", assignments_.size(), n_assignments_);
     check_complete("e", data_.pairs.size(), n_pairs_);
     check_ids();
@@ -83,19 +92,23 @@ class DdReader {
     if (!nodes_.positions.empty()) nodes_.positions.resize(data_.n_nodes, kNoPosition);
     if (!labels_.positions.empty()) labels_.positions.resize(data_.n_labels, kNoPosition);
     store_assignments();
-    remove_unmatched(data_, text_.name() + ": ");
+    remove_unmatched(data_, text_.name() + (section_.empty() ? "" : ", in " + section_) + ": ");
     return {Problem(std::move(data_), poll), std::move(nodes_), std::move(labels_), {}};
   }
 
  private:
-  // A multi-graph file of two graphs is one problem.
-  void skip_section_line() {
-    if (classify(text_.peek()) != Record::kSection) return;
-    text_.word();
-    text_.count("first graph", kMaxNodes);
-    text_.count("second graph", kMaxNodes);
-    end_record();
-    if (!text_.next_line()) text_.fail(kNoHeader);
+  bool next_record() {
+    if (!text_.next_line()) return false;
+    if (section_.empty()) return true;
+    const std::string_view word = text_.peek();
+    has_next_ = word.size() == 2 && begins_section(word);
+    return !has_next_;
+  }
+
+  std::string whole() const { return section_.empty() ? "the file" : section_; }
+
+  [[noreturn]] void refuse_missing_header() const {
+    text_.fail(whole() + " ends without the header 'p nodes labels A E'");
   }
 
   Record take_record_name() {
@@ -105,7 +118,7 @@ class DdReader {
     if (record == Record::kSection) {
       text_.fail(
           "a 'gm' section belongs to a multi-graph file, which holds a problem for each pair of "
-          "graphs, and this is not its first; put each section in a file of its own");
+          "graphs, each after its 'gm' line; MultiProblem.read reads that (read_multi in C++)");
     }
     if (record == Record::kUnknown) {
       text_.fail("unknown record " + quote_word(word) + "; dd has c, p, a, e, i0, i1, n0 and n1");
@@ -115,7 +128,7 @@ class DdReader {
 
   void find_header() {
     while (take_record_name() != Record::kHeader) {
-      if (!text_.next_line()) text_.fail(kNoHeader);
+      if (!next_record()) refuse_missing_header();
     }
     header_line_ = text_.line();
   }
@@ -125,7 +138,7 @@ class DdReader {
       const std::string what = std::string("number of ") + count->what + "s";
       count->stated = static_cast<Index>(text_.count(what.c_str(), count->limit));
     }
-    end_record();
+    end_record(text_);
     require_memory();
   }
 
@@ -171,7 +184,7 @@ class DdReader {
       default:
         if (text_.line() == header_line_) return;
         text_.fail("a second header, after that of line " + std::to_string(header_line_) +
-                   "; a file holds one problem");
+                   (section_.empty() ? "; a file holds one problem" : "; is a 'gm' line missing?"));
     }
   }
 
@@ -181,7 +194,7 @@ class DdReader {
     term.a = take_index(n_assignments_);
     term.b = take_index(n_assignments_);
     term.cost = text_.cost();
-    end_record();
+    end_record(text_);
   }
 
   void read_assignment() {
@@ -193,7 +206,7 @@ class DdReader {
       text_.fail("the assignment has neither a node nor a label");
     }
     assignments_.push_back({id, {node, label}, text_.cost(), text_.line()});
-    end_record();
+    end_record(text_);
   }
 
   void read_position(Geometry& side, Count& count) {
@@ -203,7 +216,7 @@ class DdReader {
       text_.fail(count.what + (" " + std::to_string(i)) + " already has a position");
     }
     for (double& x : side.positions[i]) x = text_.finite("coordinate", kMaxCost);
-    end_record();
+    end_record(text_);
   }
 
   void read_neighbors(Geometry& side, Count& count) {
@@ -213,12 +226,7 @@ class DdReader {
     }
     const Index i = take_index(count);
     side.neighbors.push_back({i, take_index(count)});
-    end_record();
-  }
-
-  void end_record() {
-    if (text_.find_word())
-      text_.fail("the record has a field too many, " + quote_word(text_.peek()));
+    end_record(text_);
   }
 
   template <class T>
@@ -241,15 +249,16 @@ class DdReader {
 
   void check_complete(const char* record, std::size_t found, const Count& count) const {
     if (found >= static_cast<std::size_t>(count.stated)) return;
-    text_.fail("the file ends after " + std::to_string(found) + " '" + record +
+    text_.fail(whole() + " ends after " + std::to_string(found) + " '" + record +
                "' records of the " + header_claim(count.stated) + "; is it truncated?");
   }
 
   void check_ids() const {
     if (static_cast<std::size_t>(n_assignments_.seen) <= assignments_.size()) return;
     throw InputError(text_.place(n_assignments_.line_of_highest) + "the assignment '" +
-                     std::to_string(n_assignments_.seen - 1) + "' is out of range; the file has " +
-                     std::to_string(assignments_.size()) + " 'a' records, numbered from 0");
+                     std::to_string(n_assignments_.seen - 1) + "' is out of range; " + whole() +
+                     " has " + std::to_string(assignments_.size()) +
+                     " 'a' records, numbered from 0");
   }
 
   std::string header_claim(Index claimed) const {
@@ -286,6 +295,8 @@ class DdReader {
   }
 
   Scanner& text_;
+  std::string section_;
+  bool has_next_ = false;
   std::int64_t header_line_ = 0;
   Count n_nodes_{"node", kMaxNodes};
   Count n_labels_{"label", kMaxNodes};
@@ -302,7 +313,28 @@ class DdReader {
 bool begins_dd(std::string_view first_word) { return classify(first_word) != Record::kUnknown; }
 
 ProblemFile read_dd(Scanner& text, const std::function<void()>& poll) {
-  return DdReader(text).read(poll);
+  if (begins_section(text.peek())) {  // a multi-graph file of two graphs is one problem
+    read_section_line(text, kMaxNodes);
+    if (!text.next_line()) text.fail("the file ends without the header 'p nodes labels A E'");
+  }
+  return DdReader(text, "").read(poll);
+}
+
+bool begins_section(std::string_view first_word) {
+  return classify(first_word) == Record::kSection;
+}
+
+std::pair<Index, Index> read_section_line(Scanner& text, std::int64_t highest) {
+  text.word();
+  const auto first = static_cast<Index>(text.count("first graph", highest));
+  const auto second = static_cast<Index>(text.count("second graph", highest));
+  end_record(text);
+  return {first, second};
+}
+
+DdSection read_dd_section(Scanner& text, const std::string& name,
+                          const std::function<void()>& poll) {
+  return DdReader(text, name).read_section(poll);
 }
 
 }  // namespace dualmatch::io

@@ -55,7 +55,10 @@ bool Scanner::next_line() {
   return true;
 }
 
-void Scanner::mark() { mark_ = {static_cast<std::size_t>(next_ - buffer_.data()), line_}; }
+void Scanner::mark() {
+  const auto offset = static_cast<std::size_t>(next_ - buffer_.data());
+  mark_ = {offset, line_, bytes_ - static_cast<std::int64_t>(buffer_.size() - offset)};
+}
 
 void Scanner::rewind() {
   next_ = buffer_.data() + mark_->offset;
@@ -84,7 +87,9 @@ bool Scanner::refill() {
 }
 
 void Scanner::check_length() const {
-  if (bytes_ <= kSpareMegabytes * 1'000'000 + (mark_ ? 0 : kBytesPerWord * words_)) return;
+  const std::int64_t earned = kBytesPerWord * words_;
+  if (bytes_ <= kSpareMegabytes * 1'000'000 + (mark_ ? std::min(mark_->bytes, earned) : earned))
+    return;
   const std::string limit = std::to_string(kSpareMegabytes) + " MB";
   throw LimitError(place(line_) + (mark_ ? "the header must come within the first " + limit
                                          : "the file goes on for over " + limit + " without data"));

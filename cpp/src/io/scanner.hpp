@@ -102,6 +102,7 @@ class Scanner {
   struct Mark {
     std::size_t offset;
     std::int64_t line;
+    std::int64_t bytes;  // before it in the text
   };
 
   // Space, tab, line feed, vertical tab, form feed, and the Ctrl-Z that ends some DOS files.

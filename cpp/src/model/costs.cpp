@@ -32,8 +32,7 @@ void add_pair_costs(const Problem& problem, const std::vector<Index>& assignment
 
 }  // namespace
 
-Sum score(const Problem& problem, const Matching& matching) {
-  Sum sum;
+Sum score(const Problem& problem, const Matching& matching, Sum sum) {
   sum.add(problem.offset());
   std::vector<char> used(problem.n_labels(), 0);
   std::vector<char> taken(problem.n_assignments(), 0);

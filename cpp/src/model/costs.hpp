@@ -8,7 +8,8 @@
 namespace dualmatch {
 
 // The terms that a matching pays, infinite where it breaks a rule. Its entries must be in range.
-Sum score(const Problem& problem, const Matching& matching);
+// They are added to `sum`.
+Sum score(const Problem& problem, const Matching& matching, Sum sum = {});
 
 // The mean magnitude of the pair terms that a matching pays; infinite where it pays none.
 double mean_pair_cost(const Problem& problem, const Matching& matching);
