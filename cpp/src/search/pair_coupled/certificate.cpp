@@ -137,7 +137,8 @@ void Certificate::charge_states(const Point& point, Team& team) {
   add_up(program.n_pair_rows, program.n_rows(), pacer);
   for (Index state = 0; state < count_states(problem); ++state) {
     const auto [value, size, count, multipliers] = totals[state];
-    const double cost = cost_of_state(problem, state) + value;
+    const double own = state_costs_.empty() ? cost_of_state(problem, state) : state_costs_[state];
+    const double cost = own + value;
     // Either would pass for a ban below.
     if (!std::isfinite(multipliers) || std::isnan(cost)) {
       throw std::runtime_error("a multiplier of the relaxation is not finite; no bound follows");
@@ -147,8 +148,7 @@ void Certificate::charge_states(const Point& point, Team& team) {
     reduced_state_[state] = cost < kInfinity ? cost - margin : kInfinity;
     const Index node = node_of_state(problem, state);
     const Index label = label_of_state(problem, state);
-    lagrangian_state_[state] = cost_of_state(problem, state) - multipliers -
-                               (node >= 0 ? point.price[node] : 0.0) -
+    lagrangian_state_[state] = own - multipliers - (node >= 0 ? point.price[node] : 0.0) -
                                (label >= 0 ? point.price[problem.n_nodes() + label] : 0.0);
   }
 }

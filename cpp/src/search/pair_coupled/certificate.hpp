@@ -8,6 +8,7 @@
 // margin for rounding, so the precision of whatever produced the multipliers does not matter.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "linear/sparse_assignment.hpp"
@@ -20,6 +21,9 @@ class Certificate {
  public:
   // The program must outlive this.
   explicit Certificate(const Program& program);
+
+  // Later updates take these in place of the problem's costs of the states. Infinity rules out.
+  void replace_state_costs(std::vector<double> costs) { state_costs_ = std::move(costs); }
 
   // Costs one pass over the terms and a warm linear assignment.
   void update(const Point& point, Team& team);
@@ -51,6 +55,7 @@ class Certificate {
   const Program* program_;
   LinearAssignment linear_;
   double bound_ = -kInfinity;
+  std::vector<double> state_costs_;  // empty for the problem's
   std::vector<double> reduced_term_;
   std::vector<double> charge_;
   std::vector<double> reduced_state_;

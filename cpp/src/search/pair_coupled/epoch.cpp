@@ -50,6 +50,12 @@ double squared(double value) { return value * value; }
 
 }  // namespace
 
+primal_dual::Mix mix_of_iteration(int k, int iterations) {
+  const float pull = 1.0F / static_cast<float>(k + 1);
+  return k < iterations ? primal_dual::Mix{2 * (1 - pull), 1 - pull, pull}
+                        : primal_dual::Mix{1, 0, 0};
+}
+
 Epoch::Epoch(const Program& program)
     : program_(&program), kernels_(primal_dual::kernels_for(select_isa())), set_(program) {}
 
@@ -185,13 +191,6 @@ void Epoch::iterate(int iterations, Team& team) {
   block_sums_.resize(blocks_.size() > 0 ? shares - 1 : 0);
   for (std::vector<float>& sums : block_sums_) sums.assign(x_.size(), 0.0F);
 
-  const primal_dual::Terms terms{n_slots(),         term_rows_.data(),   term_cost_.data(),
-                                 term_step_.data(), term_anchor_.data(), y_.data()};
-  const primal_dual::States states{
-      first_row_.data(),  state_node_.data(),   state_label_.data(),
-      state_cost_.data(), state_step_.data(),   state_anchor_.data(),
-      x_.data(),          extrapolated_.data(), multiplier_sum_.data()};
-  const primal_dual::Rows rows{row_step_.data(), lowest_.data(), multiplier_.data()};
   primal_dual::Mix mix{};
   const auto cut = [shares](std::size_t lanes, std::size_t share) {
     return lanes / kLanes * share / shares;
@@ -200,18 +199,15 @@ void Epoch::iterate(int iterations, Team& team) {
   const auto first_of_labels =
       std::lower_bound(set_.terms.begin(), set_.terms.end(), program_->n_node_terms);
   const std::size_t middle = padded(first_of_labels - set_.terms.begin());
-  const std::function<void(std::size_t)> move_terms = [&](std::size_t share) {
+  const std::function<void(std::size_t)> share_terms = [&](std::size_t share) {
     for (const auto& [begin, end] :
          {std::pair(std::size_t{0}, middle), std::pair(middle, y_.size())}) {
-      in_stretches((begin / kLanes) + cut(end - begin, share),
-                   (begin / kLanes) + cut(end - begin, share + 1), kTermBlocksAtOnce,
-                   team.deadline(), [&](std::size_t first, std::size_t last) {
-                     kernels_.move_terms(terms, first, last, rows.multiplier, mix,
-                                         loads_[share].data());
-                   });
+      move_terms((begin / kLanes) + cut(end - begin, share),
+                 (begin / kLanes) + cut(end - begin, share + 1), mix, loads_[share].data(),
+                 team.deadline());
     }
   };
-  const std::function<void(std::size_t)> move_states = [&](std::size_t share) {
+  const std::function<void(std::size_t)> share_states = [&](std::size_t share) {
     const std::size_t first = cut(x_.size(), share);
     const std::size_t last = cut(x_.size(), share + 1);
     float* const load = loads_[share].data();
@@ -221,12 +217,9 @@ void Epoch::iterate(int iterations, Team& team) {
         multiplier_sum_[k] += std::exchange(sums[k], 0.0F);
       }
     }
-    in_stretches(first, last, kStateBlocksAtOnce, team.deadline(),
-                 [&](std::size_t begin, std::size_t end) {
-                   kernels_.move_states(states, rows, begin, end, price_.data(), mix, load);
-                 });
+    move_states(first, last, mix, load, team.deadline());
   };
-  const std::function<void(std::size_t)> move_blocks = [&](std::size_t share) {
+  const std::function<void(std::size_t)> share_blocks = [&](std::size_t share) {
     const std::size_t base = first_row_.back();
     const std::size_t first = blocks_.size() * share / shares;
     const std::size_t last = blocks_.size() * (share + 1) / shares;
@@ -238,19 +231,57 @@ void Epoch::iterate(int iterations, Team& team) {
   };
 
   for (int k = 1; k <= iterations; ++k) {
-    // The last step is a plain one, and so ends within the bounds.
-    const float pull = 1.0F / static_cast<float>(k + 1);
-    mix = k < iterations ? primal_dual::Mix{2 * (1 - pull), 1 - pull, pull}
-                         : primal_dual::Mix{1, 0, 0};
-    team.for_each(shares, move_terms);
-    team.for_each(shares, move_states);
+    mix = mix_of_iteration(k, iterations);
+    team.for_each(shares, share_terms);
+    team.for_each(shares, share_states);
     if (blocks_.size() > 0) {
-      team.for_each(shares, move_blocks);
+      team.for_each(shares, share_blocks);
     } else {
       move_prices(mix);
     }
     pacer.advance(size());
   }
+}
+
+void Epoch::add_rows(Index state, float rows) {
+  float& step = state_step_[place(state)];
+  step = 1.0F / ((1.0F / step) + (rows / mobility(state)));
+}
+
+void Epoch::prepare_steps() {
+  loads_.resize(1);
+  loads_[0].assign(multiplier_.size(), 0.0F);
+}
+
+void Epoch::step(primal_dual::Mix mix, Deadline& deadline) {
+  float* const load = loads_[0].data();
+  const std::size_t base = first_row_.back();
+  move_terms(0, y_.size() / kLanes, mix, load, deadline);
+  move_states(0, x_.size() / kLanes, mix, load, deadline);
+  move_prices(mix);
+  blocks_.move(0, blocks_.size(), mix, extrapolated_.data(), load + base, multiplier_.data() + base,
+               multiplier_sum_.data());
+}
+
+void Epoch::move_terms(std::size_t begin, std::size_t end, primal_dual::Mix mix, float* load,
+                       Deadline& deadline) {
+  const primal_dual::Terms terms{n_slots(),         term_rows_.data(),   term_cost_.data(),
+                                 term_step_.data(), term_anchor_.data(), y_.data()};
+  in_stretches(begin, end, kTermBlocksAtOnce, deadline, [&](std::size_t first, std::size_t last) {
+    kernels_.move_terms(terms, first, last, multiplier_.data(), mix, load);
+  });
+}
+
+void Epoch::move_states(std::size_t begin, std::size_t end, primal_dual::Mix mix, float* load,
+                        Deadline& deadline) {
+  const primal_dual::States states{
+      first_row_.data(),  state_node_.data(),   state_label_.data(),
+      state_cost_.data(), state_step_.data(),   state_anchor_.data(),
+      x_.data(),          extrapolated_.data(), multiplier_sum_.data()};
+  const primal_dual::Rows rows{row_step_.data(), lowest_.data(), multiplier_.data()};
+  in_stretches(begin, end, kStateBlocksAtOnce, deadline, [&](std::size_t first, std::size_t last) {
+    kernels_.move_states(states, rows, first, last, price_.data(), mix, load);
+  });
 }
 
 // Moves the other threads' loads of these slots to this one's.

@@ -24,6 +24,10 @@ struct Movement {
   double multiplier;  // the root mean square over the rows of the states in use, as a cost
 };
 
+// That of an epoch's iteration `k`, from 1. The last is a plain step, and so ends within the
+// bounds.
+primal_dual::Mix mix_of_iteration(int k, int iterations);
+
 class Epoch {
  public:
   // The program must outlive this.
@@ -32,6 +36,18 @@ class Epoch {
   // See WorkingSet::choose.
   void begin(Point& point, const Certificate& certificate, double weight, double width, Team& team);
   void iterate(int iterations, Team& team);
+
+  // For a caller that has rows of its own over the states, in place of iterate(). It announces
+  // them, prepares, and then takes turns with step(): it reads the states' extrapolations, moves
+  // its multipliers, and takes what they add to a state's cost off that state's pull.
+  float mobility(Index state) const { return set_.state_mobility[state]; }  // 0 for a sleeper
+  Index place(Index state) const { return place_of_state_[state]; }         // if it is awake
+  std::size_t n_places() const { return x_.size(); }
+  void add_rows(Index state, float rows);
+  void prepare_steps();
+  void step(primal_dual::Mix mix, Deadline& deadline);
+  const float* extrapolations() const { return extrapolated_.data(); }
+  float* pulls() { return multiplier_sum_.data(); }
 
   // Moves the point that the epoch began with.
   Movement end(Point& point, Team& team) const;
@@ -49,6 +65,10 @@ class Epoch {
   void lay_out_rows(const Point& point, Pacer& pacer);
   void lay_out_terms(const Point& point, const Certificate& certificate, Team& team);
   std::size_t n_slots() const { return blocks_.size() > 0 ? 5 : 4; }
+  void move_terms(std::size_t begin, std::size_t end, primal_dual::Mix mix, float* load,
+                  Deadline& deadline);
+  void move_states(std::size_t begin, std::size_t end, primal_dual::Mix mix, float* load,
+                   Deadline& deadline);
   void collect_loads(std::size_t share, std::size_t begin, std::size_t end);
   void move_prices(primal_dual::Mix mix);
 

@@ -129,21 +129,43 @@ void LpSolver::solve_linear(Team& team) {
 void LpSolver::advance(Team& team) {
   rebuild(team);
   if (program_.is_linear() || certificate_.bound() == kInfinity) return;
-  // The epoch multiplies by its inverse, which must be finite.
-  pace_.weight = std::max(pace_.weight, std::numeric_limits<double>::min());
   const int length = epoch_length();
-  epoch_.begin(point_, certificate_, pace_.weight, pace_.width, team);
-  epoch_.iterate(length, team);
-  adapt_pace(epoch_.end(point_, team));
+  begin_epoch(pace_.weight, 0.0, team).iterate(length, team);
+  end_epoch(length, team);
+}
+
+void LpSolver::replace_state_costs(std::vector<double> costs) {
+  for (std::size_t state = 0; state < costs.size(); ++state) {
+    if (costs[state] == kInfinity) point_.x[state] = 0.0F;
+  }
+  certificate_.replace_state_costs(std::move(costs));
+}
+
+void LpSolver::certify(Team& team) {
+  certificate_.update(point_, team);
+  work_ += kEpochOverhead * static_cast<double>(program_.n_terms() + point_.x.size());
+}
+
+Epoch& LpSolver::begin_epoch(double weight, double least_width, Team& team) {
+  // The epoch multiplies by its inverse, which must be finite.
+  pace_.weight = std::max(weight, std::numeric_limits<double>::min());
+  epoch_.begin(point_, certificate_, pace_.weight, std::max(pace_.width, least_width), team);
+  return epoch_;
+}
+
+Movement LpSolver::end_epoch(int length, Team& team) {
+  const Movement movement = epoch_.end(point_, team);
+  adapt_pace(movement);
   iterations_ += length;
   pace_.iterations = std::min(pace_.iterations + length, 10 * kLongestEpoch);
   work_ += ((length + kEpochOverhead) * static_cast<double>(epoch_.size())) +
            (kEpochOverhead * static_cast<double>(program_.n_terms()));
 
   certificate_.update(point_, team);
-  if (certificate_.bound() == kInfinity) return;
+  if (certificate_.bound() == kInfinity) return movement;
   lagrangian_ = evaluate_lagrangian();
   revise_blocks(team.deadline());
+  return movement;
 }
 
 int LpSolver::epoch_length() const {

@@ -29,6 +29,16 @@ class LpSolver {
   // have. That is slower, and raises the optimum. Returns whether the next epoch has more terms.
   bool tighten(Deadline& deadline);
 
+  // For a caller that has rows of its own over the states (see Epoch::step), in place of advance().
+  // Their multipliers change the states' costs, after which the certificate needs certify() or
+  // end_epoch(). The bound must be finite where an epoch begins.
+  void replace_state_costs(std::vector<double> costs);
+  void certify(Team& team);
+  void rebuild(Team& team);  // if the program is due for other blocks
+  Epoch& begin_epoch(double weight, double least_width, Team& team);
+  Movement end_epoch(int length, Team& team);
+  double weight() const { return pace_.weight; }
+
   const Program& program() const { return program_; }
   const Point& point() const { return point_; }
   const Certificate& certificate() const { return certificate_; }
@@ -51,7 +61,6 @@ class LpSolver {
   int epoch_length() const;
   void adapt_pace(const Movement& movement);
   void revise_blocks(Deadline& deadline);
-  void rebuild(Team& team);
   double evaluate_lagrangian() const;
 
   Program program_;
