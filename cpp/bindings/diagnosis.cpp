@@ -12,11 +12,12 @@ namespace {
 using Name = std::function<std::string(Index)>;
 
 template <class AnyProblem>
-std::string diagnose(const AnyProblem& problem, const Indices& fixed, const Name& node,
-                     const Name& label) {
+std::string diagnose(const AnyProblem& problem, const Indices& fixed, const Indices& forbidden,
+                     const Name& node, const Name& label) {
   const std::vector<Assignment> pairs = to_assignments(fixed);
+  const std::vector<Assignment> bans = to_assignments(forbidden);
   const py::gil_scoped_release release;  // a name takes the GIL back by itself
-  return why_infeasible(problem, pairs, {node, label});
+  return why_infeasible(problem, pairs, {node, label}, bans);
 }
 
 }  // namespace

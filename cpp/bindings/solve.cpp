@@ -39,6 +39,8 @@ Options to_options(const py::dict& given) {
   options.method = given["method"].cast<std::string>();
   options.time_limit = given["time_limit"].cast<double>();
   options.patience = given["patience"].cast<double>();
+  options.cutoff = given["cutoff"].cast<double>();
+  options.forbidden = to_assignments(given["forbidden"].cast<Indices>());
   options.gap = given["gap"].cast<double>();
   options.tighten = given["tighten"].cast<bool>();
   options.seed = given["seed"].cast<std::uint64_t>();

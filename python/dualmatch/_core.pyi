@@ -68,6 +68,7 @@ def solve(problem: Problem | MatrixProblem, options: dict[str, Any], /) -> _Fiel
 def why_infeasible(
     problem: Problem | MatrixProblem,
     fixed: _Indices,
+    forbidden: _Indices,
     node: Callable[[int], str],
     label: Callable[[int], str],
     /,

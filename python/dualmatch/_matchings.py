@@ -73,6 +73,23 @@ class Names:
             self._check_pairs(name, pairs, pairs.tolist())
         return pairs
 
+    def bans(self, name: str, given: Any) -> Indices:
+        """The same, where a label may be -1 or None for none, and a dict may list several."""
+        if isinstance(given, Mapping):
+            lists = {n: v if isinstance(v, (list, set)) else [v] for n, v in given.items()}
+            named = [(node, label) for node, labels in lists.items() for label in labels]
+            return self._look_up(name, named, may_lack_label=True)
+        given = list(given) if isinstance(given, Set) else given
+        if self._has_names and _cannot_be_positions(given):
+            return self._look_up(name, given, may_lack_label=True)
+        if _is_list_of_pairs(given):
+            given = [(node, -1 if label is None else label) for node, label in given]
+        pairs = as_assignments(name, given, "k")
+        if self._has_names:
+            labelled = pairs[pairs[:, 1] != -1]
+            self._check_pairs(name, labelled, labelled.tolist())
+        return pairs
+
     def check_nodes(self, name: str, nodes: Indices) -> None:
         """Warns where these positions could as well be the names of other nodes."""
         given = nodes.ravel().tolist()
@@ -105,13 +122,15 @@ class Names:
     def _is_no_label(self, node: Any, key: Any) -> bool:
         return node in self._node_at and key not in self._label_at and key in (None, -1)
 
-    def _look_up(self, name: str, named: Iterable[Any]) -> Indices:
+    def _look_up(self, name: str, named: Iterable[Any], may_lack_label: bool = False) -> Indices:
         pairs = []
         for node_key, label_key in named:
             node = self._node_at.get(node_key)
             if node is None:
                 raise ValueError(f"{name}: the problem has no node {node_key!r}")
             label = self._find_label(node, label_key)
+            if may_lack_label and self._is_no_label(node_key, label_key):
+                label = -1
             if label is None:
                 raise ValueError(
                     f"{name}: the problem has no label {label_key!r} for node {node_key!r}"
@@ -150,15 +169,17 @@ class Names:
         return True
 
 
+def _is_list_of_pairs(given: Any) -> bool:
+    return isinstance(given, (list, tuple)) and all(
+        isinstance(pair, (list, tuple)) and len(pair) == 2 for pair in given
+    )
+
+
 def _cannot_be_positions(given: Any) -> bool:
     """Whether it is a list of pairs with a name in it that is no number."""
-    return (
-        isinstance(given, (list, tuple))
-        and all(isinstance(pair, (list, tuple)) and len(pair) == 2 for pair in given)
-        and any(
-            isinstance(key, Hashable)
-            and not (isinstance(key, numbers.Real) or hasattr(key, "__index__"))
-            for pair in given
-            for key in pair
-        )
+    return _is_list_of_pairs(given) and any(
+        isinstance(key, Hashable)
+        and not (key is None or isinstance(key, numbers.Real) or hasattr(key, "__index__"))
+        for pair in given
+        for key in pair
     )

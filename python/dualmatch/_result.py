@@ -9,7 +9,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Status = Literal["optimal", "infeasible", "time_limit", "iteration_limit", "stalled", "stopped"]
+Status = Literal[
+    "optimal", "infeasible", "time_limit", "iteration_limit", "stalled", "stopped", "cutoff"
+]
 
 HISTORY = np.dtype([("iteration", "i8"), ("seconds", "f8"), ("cost", "f8"), ("bound", "f8")])
 
@@ -38,8 +40,8 @@ class Result:
         bound: No matching costs less than this.
         gap: ``(cost - bound) / max(|cost|, |bound|)``; 0 where they differ by rounding only.
         status: Why the run ended: "optimal", "infeasible", "time_limit", "iteration_limit",
-            "stalled" (the method can raise its bound no further, or `patience` ran out) or
-            "stopped" (by the callback).
+            "stalled" (the method can raise its bound no further, or `patience` ran out),
+            "stopped" (by the callback) or "cutoff" (the bound is above `cutoff`).
         iterations: The number of iterations run.
         seconds: The time taken, set-up included.
         history: A structured array with the iteration, seconds, cost and bound of each iteration.

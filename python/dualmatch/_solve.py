@@ -22,6 +22,9 @@ from ._result import HISTORY, Progress, Result
 METHODS: tuple[str, ...] = tuple(_core.method_names())
 """The values that `solve` takes for `method`."""
 
+_NO_PAIRS = np.zeros((0, 2), np.int32)
+Pairs = ArrayLike | Set[tuple[Any, Any]] | Mapping[Any, Any]
+
 # Only the main thread hears Ctrl-C. It passes the news to the solves of its workers by this flag.
 stop_flag: ContextVar[_core.StopFlag | None] = ContextVar("stop_flag", default=None)
 
@@ -34,12 +37,14 @@ def solve(
     gap: float = 1e-6,
     tighten: bool = True,
     start: ArrayLike | Mapping[Any, Any] | None = None,
-    fixed: ArrayLike | Set[tuple[int, int]] | Mapping[Any, Any] | None = None,
+    fixed: Pairs | None = None,
     callback: Callable[[Progress], object] | None = None,
     progress: bool = False,
     seed: int | None = 0,
     threads: int = 1,
     patience: float | None = None,
+    forbidden: Pairs | None = None,
+    cutoff: float | None = None,
 ) -> Result:
     """Finds a matching of least cost, and a lower bound on that cost.
 
@@ -64,6 +69,10 @@ def solve(
         threads: The most threads to use.
         patience: The run stops as "stalled" after so many seconds without a better matching, once
             it has one. None for no such limit.
+        forbidden: Pairs that must not hold, given like `fixed`; a dict may give a node a list of
+            labels. A label of -1 or None forbids that the node stays without one.
+        cutoff: The run stops as "cutoff" once the bound is above this, and so answers "is there a
+            matching that costs at most this?" sooner than a full solve would.
 
     Raises:
         ValueError: On a bad option, or where the method's tables would not fit in memory.
@@ -79,7 +88,8 @@ def solve(
     if seed is None:
         seed = int.from_bytes(os.urandom(8), "little")
     names = problem._names
-    pairs = np.zeros((0, 2), np.int32) if fixed is None else names.pairs("fixed", fixed)
+    pairs = _NO_PAIRS if fixed is None else names.pairs("fixed", fixed)
+    bans = _NO_PAIRS if forbidden is None else names.bans("forbidden", forbidden)
     line = ProgressLine() if as_flag("progress", progress) else None
     options = {
         "method": method,
@@ -90,6 +100,8 @@ def solve(
         "tighten": as_flag("tighten", tighten),
         "start": None if start is None else names.matching("start", start),
         "fixed": pairs,
+        "forbidden": bans,
+        "cutoff": math.inf if cutoff is None else as_number("cutoff", cutoff),
         "callback": _listener(callback, line),
         "seed": as_integer("seed", seed, 0, 2**64 - 1),
         "threads": as_integer("threads", threads, 1, _core.MAX_THREADS),
@@ -102,7 +114,7 @@ def solve(
         history = np.frombuffer(fields[-1], HISTORY)
         result = Result(*fields[:-1], history, problem._nodes.names, problem._labels.names)
         if result.status == "infeasible":
-            result = replace(result, reason=_why_infeasible(problem, pairs))
+            result = replace(result, reason=_why_infeasible(problem, pairs, bans))
         return result
     finally:
         if line is not None:
@@ -125,11 +137,14 @@ def _listener(
     return listen
 
 
-def _why_infeasible(problem: Problem, fixed: Indices) -> str:
+def _why_infeasible(problem: Problem, fixed: Indices, forbidden: Indices) -> str:
     names = problem._names
-    reason = _core.why_infeasible(problem._core, fixed, names.describe_node, names.describe_label)
+    reason = _core.why_infeasible(
+        problem._core, fixed, forbidden, names.describe_node, names.describe_label
+    )
     if not reason:
         kept = " that keeps the fixed pairs" if len(fixed) else ""
+        kept += " without the forbidden pairs" if len(forbidden) else ""
         reason = f"every matching{kept} has a cost of inf, which forbids"
     if names.are_states:
         reason += (

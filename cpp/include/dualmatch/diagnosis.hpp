@@ -16,13 +16,16 @@ struct Naming {
   std::function<std::string(Index)> label = [](Index i) { return "label " + std::to_string(i); };
 };
 
-// The cause of Status::kInfeasible under these Options::fixed: fixed pairs that collide or are not
-// allowed, a node or label without a possible partner, or a group of them with too few. Empty where
-// a few passes over the assignments show none, as when it lies in the terms that forbid.
+// The cause of Status::kInfeasible under these Options::fixed and forbidden: fixed pairs that
+// collide or are not allowed, a node or label without a possible partner, or a group of them with
+// too few. Empty where a few passes over the assignments show none, as when it lies in the terms
+// that forbid.
 std::string why_infeasible(const Problem& problem, const std::vector<Assignment>& fixed = {},
-                           const Naming& naming = {});
+                           const Naming& naming = {},
+                           const std::vector<Assignment>& forbidden = {});
 
 std::string why_infeasible(const MatrixProblem& problem, const std::vector<Assignment>& fixed = {},
-                           const Naming& naming = {});
+                           const Naming& naming = {},
+                           const std::vector<Assignment>& forbidden = {});
 
 }  // namespace dualmatch

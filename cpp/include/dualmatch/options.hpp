@@ -45,6 +45,10 @@ struct Options {
   int threads = 1;
   // The run stops as stalled after so many seconds without a better matching, once it has one.
   double patience = kInfinity;
+  // Assignments that must not hold, in any order. A label of kNoLabel says that the node needs one.
+  std::vector<Assignment> forbidden;
+  // The run stops once the bound is above this, and spends nothing on matchings that are.
+  double cutoff = kInfinity;
 };
 
 }  // namespace dualmatch

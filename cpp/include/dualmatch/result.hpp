@@ -17,9 +17,10 @@ enum class Status : std::uint8_t {
   kIterationLimit,  // Options::max_iterations were run
   kStalled,         // the method can raise its bound no further, or Options::patience ran out
   kStopped,         // the callback or Options::interrupted asked for it
+  kCutoff,          // the bound is above Options::cutoff
 };
 
-// "optimal", "infeasible", "time_limit", "iteration_limit", "stalled" or "stopped".
+// "optimal", "infeasible", "time_limit", "iteration_limit", "stalled", "stopped" or "cutoff".
 const char* to_string(Status status);
 
 struct HistoryEntry {

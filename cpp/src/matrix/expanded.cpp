@@ -8,11 +8,12 @@ namespace dualmatch::matrix {
 ExpandedSearch::ExpandedSearch(const MatrixProblem& problem, Run& run)
     : run_(&run),
       rest_(Restriction::fixing(expand(problem, run.deadline()), run.options().fixed,
-                                run.deadline())) {
+                                run.deadline(), run.options().forbidden)) {
   if (!rest_) return;
   SearchSettings settings{survey_costs(rest_->problem(), run.deadline()), run.options().seed};
   settings.survey.step = summary_of(problem).costs.step;
   search_.emplace(rest_->problem(), std::nullopt, std::nullopt, settings, run.deadline());
+  search_->lower_ceiling(run.options().cutoff);
 }
 
 void ExpandedSearch::step(Team& team) {

@@ -165,8 +165,8 @@ bool FactoredForm::may_have_own_costs() const {
   };
   const bool has_spares = n_columns() > layout_->columns().n_open();
   const bool has_idle_rows = n_rows() > layout_->rows().n_open();
-  return layout_->problem().has_linear() || has_spares || has_idle_rows ||
-         !(are_zeros(row_loops_) || are_zeros(column_loops_));
+  return layout_->problem().has_linear() || !layout_->bans().empty() || has_spares ||
+         has_idle_rows || !(are_zeros(row_loops_) || are_zeros(column_loops_));
 }
 
 double FactoredForm::n_entries() const {
@@ -196,8 +196,10 @@ void FactoredForm::linear_row(Index row, double* costs) const {
 }
 
 double FactoredForm::cost(const Permutation& permutation, Deadline& deadline) const {
+  const Matching matching = layout_->lift(permutation);
+  if (!layout_->bans().allow(matching)) return kInfinity;
   try {
-    return score(layout_->problem(), layout_->lift(permutation), deadline).value();
+    return score(layout_->problem(), matching, deadline).value();
   } catch (const Expired&) {
     return kInfinity;
   }

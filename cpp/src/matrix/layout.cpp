@@ -32,14 +32,22 @@ bool has_one_unmatched_cost(const Layout::Axis& axis) {
 }  // namespace
 
 std::optional<Layout> Layout::make(const MatrixProblem& problem,
-                                   const std::vector<Assignment>& fixed) {
-  Axis nodes{&problem.a(), &problem.data().unassigned, {}, {}};
-  Axis labels{&problem.b(), &problem.data().unused, {}, {}};
+                                   const std::vector<Assignment>& fixed,
+                                   const std::vector<Assignment>& forbidden) {
+  Layout layout;
+  layout.problem_ = &problem;
+  layout.bans_ = Bans(forbidden);
+  Axis nodes{&problem.a(), problem.data().unassigned, {}, {}};
+  Axis labels{&problem.b(), problem.data().unused, {}, {}};
+  for (const auto& [node, label] : forbidden) {
+    if (label == kNoLabel) nodes.unmatched_costs[node] = kInfinity;
+  }
   Matching fixed_label(problem.n_nodes(), kNoLabel);
   std::vector<char> is_taken(problem.n_labels(), 0);
   for (const auto& [node, label] : fixed) {
     if (fixed_label[node] == label) continue;
-    if (fixed_label[node] != kNoLabel || is_taken[label] != 0) return {};
+    if (fixed_label[node] != kNoLabel || is_taken[label] != 0 || layout.bans_.has(node, label))
+      return {};
     fixed_label[node] = label;
     is_taken[label] = 1;
   }
@@ -51,8 +59,6 @@ std::optional<Layout> Layout::make(const MatrixProblem& problem,
     if (is_taken[label] == 0) labels.open.push_back(label);
   }
 
-  Layout layout;
-  layout.problem_ = &problem;
   layout.swapped_ = nodes.n_open() > labels.n_open();
   if (layout.swapped_) std::swap(nodes, labels);
   const Axis& rows = layout.rows_ = std::move(nodes);
@@ -69,7 +75,24 @@ Permutation Layout::first_permutation() const {
   const std::vector<Index> columns = by_urgency(columns_);
   Permutation permutation(rows.size());
   for (std::size_t k = 0; k < rows.size(); ++k) permutation[rows[k]] = columns[k];
+  if (!bans_.empty()) avoid_bans(permutation);
   return complete(std::move(permutation));
+}
+
+// By single swaps, which spares a large sparse problem the table of a linear assignment.
+void Layout::avoid_bans(Permutation& first_places) const {
+  constexpr std::size_t kMostTries = 100;
+  const auto is_allowed = [&](std::size_t row, std::size_t place) {
+    return linear(rows_.open[row], columns_.open[first_places[place]]) < kInfinity;
+  };
+  const std::size_t n = first_places.size();
+  for (std::size_t row = 0; row < n; ++row) {
+    for (std::size_t k = 1; k < std::min(n, kMostTries) && !is_allowed(row, row); ++k) {
+      const std::size_t other = (row + k) % n;
+      if (is_allowed(row, other) && is_allowed(other, row))
+        std::swap(first_places[row], first_places[other]);
+    }
+  }
 }
 
 Permutation Layout::complete(Permutation first_places) const {

@@ -47,8 +47,9 @@ void solve_terms(const Method& method, const Problem& whole, const CostSurvey* k
   // An interrupt is first polled after 20 ms, so even the shortest run has that long for this.
   Deadline lenient(kInfinity, [&run] { return run.deadline().expired(); });
   std::optional<Restriction> rest;
-  if (!run.options().fixed.empty() || !is_reduced(whole)) {
-    rest = Restriction::fixing(whole, run.options().fixed, lenient);
+  const Options& options = run.options();
+  if (!options.fixed.empty() || !options.forbidden.empty() || !is_reduced(whole)) {
+    rest = Restriction::fixing(whole, options.fixed, lenient, options.forbidden);
     if (!rest) {
       run.raise_bound(kInfinity);
       return;
@@ -105,7 +106,8 @@ Result solve(const MatrixProblem& problem, const Options& options) {
           method.default_max_iterations);
   const CostSurvey& survey = summary_of(problem).costs;
   run.set_precision(survey);
-  const std::optional<matrix::Layout> layout = matrix::Layout::make(problem, options.fixed);
+  const std::optional<matrix::Layout> layout =
+      matrix::Layout::make(problem, options.fixed, options.forbidden);
   return run.execute([&] {
     if (method.solve_factored == nullptr) {
       try {

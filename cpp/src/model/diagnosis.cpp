@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "model/bans.hpp"
 #include "model/validate.hpp"
 
 namespace dualmatch {
@@ -79,16 +80,21 @@ std::pair<std::vector<Index>, std::vector<Index>> crowded_group(const Members& s
 class Diagnosis {
  public:
   template <class AnyProblem>
-  Diagnosis(const AnyProblem& problem, const std::vector<Assignment>& fixed, const Naming& naming)
+  Diagnosis(const AnyProblem& problem, const std::vector<Assignment>& fixed,
+            const std::vector<Assignment>& forbidden, const Naming& naming)
       : nodes_{"node", naming.node, std::vector<Index>(problem.n_nodes(), kNone), {}, {}},
         labels_{"label", naming.label, std::vector<Index>(problem.n_labels(), kNone), {}, {}},
-        fixed_(fixed) {
+        fixed_(fixed),
+        bans_(forbidden) {
+    check_assignments("forbidden", forbidden, problem.n_nodes(), problem.n_labels(), kNoLabel);
     check_assignments("fixed", fixed, problem.n_nodes(), problem.n_labels());
     for (const auto& [node, label] : fixed) {
       nodes_.fixed_to[node] = label;
       labels_.fixed_to[label] = node;
     }
-    list_needy(nodes_, [&](Index node) { return problem.unassigned(node); });
+    list_needy(nodes_, [&](Index node) {
+      return bans_.has(node, kNoLabel) ? kInfinity : problem.unassigned(node);
+    });
     list_needy(labels_, [&](Index label) { return problem.unused(label); });
   }
 
@@ -104,6 +110,8 @@ class Diagnosis {
       if (const Index other = labels_.fixed_to[label]; other != node) {
         return "fixed pairs collide: " + pair(node, label) + ", and " + pair(other, label);
       }
+      if (bans_.has(node, label))
+        return "the pair of " + pair(node, label) + " is both fixed and forbidden";
       if (!is_allowed(node, label)) {
         return "the fixed pair of " + pair(node, label) + " is not an allowed assignment";
       }
@@ -117,7 +125,9 @@ class Diagnosis {
   }
 
   void allow(Index node, Index label) {
-    if (nodes_.fixed_to[node] != kNone || labels_.fixed_to[label] != kNone) return;
+    if (nodes_.fixed_to[node] != kNone || labels_.fixed_to[label] != kNone ||
+        bans_.has(node, label))
+      return;
     nodes_.options[node].push_back(label);
     labels_.options[label].push_back(node);
   }
@@ -140,7 +150,10 @@ class Diagnosis {
     }
   }
 
-  std::string given_fixed() const { return fixed_.empty() ? "" : " beside the fixed pairs"; }
+  std::string given_fixed() const {
+    if (bans_.empty()) return fixed_.empty() ? "" : " beside the fixed pairs";
+    return fixed_.empty() ? " beside the forbidden pairs" : " beside the fixed and forbidden pairs";
+  }
 
   std::string without_options(const Members& side, const Members& others) const {
     for (const Index i : side.needy) {
@@ -171,13 +184,14 @@ class Diagnosis {
   Members nodes_;
   Members labels_;
   const std::vector<Assignment>& fixed_;
+  Bans bans_;
 };
 
 }  // namespace
 
 std::string why_infeasible(const Problem& problem, const std::vector<Assignment>& fixed,
-                           const Naming& naming) {
-  Diagnosis diagnosis(problem, fixed, naming);
+                           const Naming& naming, const std::vector<Assignment>& forbidden) {
+  Diagnosis diagnosis(problem, fixed, forbidden, naming);
   std::string cause = diagnosis.check_fixed([&](Index node, Index label) {
     const Index a = problem.find(node, label);
     return a != kNoAssignment && problem.unary(a) < kInfinity;
@@ -204,14 +218,15 @@ std::string why_infeasible(const Problem& problem, const std::vector<Assignment>
 }
 
 std::string why_infeasible(const MatrixProblem& problem, const std::vector<Assignment>& fixed,
-                           const Naming& naming) {
-  Diagnosis diagnosis(problem, fixed, naming);
+                           const Naming& naming, const std::vector<Assignment>& forbidden) {
+  Diagnosis diagnosis(problem, fixed, forbidden, naming);
   const auto is_allowed = [&](Index node, Index label) {
     return problem.linear(node, label) < kInfinity;
   };
   std::string cause = diagnosis.check_fixed(is_allowed);
   if (!cause.empty()) return cause;
-  if (!problem.has_linear()) return diagnosis.check_counts();
+  const bool is_small = std::int64_t{problem.n_nodes()} * problem.n_labels() <= kMostSteps / 10;
+  if (!problem.has_linear() && (forbidden.empty() || !is_small)) return diagnosis.check_counts();
   for (Index node = 0; node < problem.n_nodes(); ++node) {
     for (Index label = 0; label < problem.n_labels(); ++label) {
       if (is_allowed(node, label)) diagnosis.allow(node, label);

@@ -106,11 +106,16 @@ std::optional<Restriction> Restriction::make(const Problem& whole, std::vector<C
 
 std::optional<Restriction> Restriction::fixing(const Problem& whole,
                                                const std::vector<Assignment>& fixed,
-                                               Deadline& deadline) {
+                                               Deadline& deadline,
+                                               const std::vector<Assignment>& forbidden) {
   std::vector<Choice> choices(count_states(whole), Choice::kOpen);
+  for (const auto& [node, label] : forbidden) {
+    const Index state = state_of(whole, node, label);
+    if (state != kNoAssignment) choices[state] = Choice::kRuledOut;
+  }
   for (const auto& [node, label] : fixed) {
     const Index a = whole.find(node, label);
-    if (a == kNoAssignment) return {};
+    if (a == kNoAssignment || choices[a] == Choice::kRuledOut) return {};
     choices[a] = Choice::kTaken;
   }
   return make(whole, std::move(choices), deadline);

@@ -22,10 +22,10 @@ class Restriction {
   static std::optional<Restriction> make(const Problem& whole, std::vector<Choice> choices,
                                          Deadline& deadline);
 
-  // The same where these assignments are taken; nothing too where the problem does not list one.
+  // The same for Options::fixed and forbidden; nothing too where what is fixed is not allowed.
   static std::optional<Restriction> fixing(const Problem& whole,
-                                           const std::vector<Assignment>& fixed,
-                                           Deadline& deadline);
+                                           const std::vector<Assignment>& fixed, Deadline& deadline,
+                                           const std::vector<Assignment>& forbidden = {});
 
   // The marked nodes and their labels, with no offset. They must share no label and no term with
   // the other nodes.

@@ -53,11 +53,12 @@ void check_costs(const std::string& name, const std::vector<double>& costs, std:
 }
 
 void check_assignments(const std::string& name, const std::vector<Assignment>& assignments,
-                       Index n_nodes, Index n_labels) {
+                       Index n_nodes, Index n_labels, Index least_label) {
   for (std::size_t i = 0; i < assignments.size(); ++i) {
     const auto [node, label] = assignments[i];
     if (node < 0 || node >= n_nodes) refuse_index(entry_name(name, i), "node", node, n_nodes);
-    if (label < 0 || label >= n_labels) refuse_index(entry_name(name, i), "label", label, n_labels);
+    if (label < least_label || label >= n_labels)
+      refuse_index(entry_name(name, i), "label", label, n_labels);
   }
 }
 

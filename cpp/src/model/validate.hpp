@@ -36,8 +36,8 @@ void check_data(const ProblemData& data);
 void check_matching(const std::string& name, const Matching& matching, Index n_nodes,
                     Index n_labels);
 
-// Checks that each (node, label) is in range.
+// Checks that each (node, label) is in range. The least label is 0 or kNoLabel.
 void check_assignments(const std::string& name, const std::vector<Assignment>& assignments,
-                       Index n_nodes, Index n_labels);
+                       Index n_nodes, Index n_labels, Index least_label = 0);
 
 }  // namespace dualmatch

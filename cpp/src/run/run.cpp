@@ -1,6 +1,7 @@
 #include "run/run.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <string>
 #include <utility>
 
@@ -28,7 +29,9 @@ void check_options(const Options& options, Index n_nodes, Index n_labels) {
     throw InputError("threads is " + std::to_string(options.threads) + "; it must be from 1 to " +
                      std::to_string(kMaxThreads));
   }
+  if (std::isnan(options.cutoff)) throw InputError("cutoff is nan; it must be a number");
   check_assignments("fixed", options.fixed, n_nodes, n_labels);
+  check_assignments("forbidden", options.forbidden, n_nodes, n_labels, kNoLabel);
   if (options.start) check_matching("start", *options.start, n_nodes, n_labels);
 }
 
@@ -46,6 +49,8 @@ const char* to_string(Status status) {
       return "iteration_limit";
     case Status::kStalled:
       return "stalled";
+    case Status::kCutoff:
+      return "cutoff";
     case Status::kStopped:
       break;
   }
@@ -56,6 +61,7 @@ Run::Run(const Options& options, Objective objective, Deadline& deadline,
          std::int64_t default_max_iterations)
     : options_(&options),
       objective_(std::move(objective)),
+      bans_(options.forbidden),
       deadline_(&deadline),
       max_iterations_(options.max_iterations.value_or(default_max_iterations)),
       precision_(options.gap) {
@@ -78,7 +84,7 @@ Result Run::execute(const std::function<void()>& method) {
   } catch (const Expired&) {  // NOLINT(bugprone-empty-catch): reason_to_stop reads the deadline
   }
   result_.gap = gap();
-  const bool is_optimal = result_.assignment && result_.gap <= options_->gap;
+  const bool is_optimal = result_.assignment && result_.gap <= options_->gap && !is_cut_off();
   result_.status = is_optimal ? Status::kOptimal : reason_to_stop().value_or(Status::kStalled);
   result_.seconds = deadline_->seconds();
   return std::move(result_);
@@ -94,7 +100,7 @@ bool Run::offer(const Matching& matching) {
 }
 
 bool Run::keep_if_better(Matching matching) {
-  if (result_.assignment == matching) return false;
+  if (result_.assignment == matching || !bans_.allow(matching)) return false;
   const Sum score = objective_.score(matching);
   if (!(score.value() < result_.cost)) return false;
   result_.assignment = std::move(matching);
@@ -111,6 +117,10 @@ void Run::raise_bound(double bound) {
   result_.bound = std::max(std::min(result_.bound, result_.cost), tidied);
 }
 
+double Run::target_bound() const {
+  return std::min(precision_.target(paid_), std::nextafter(options_->cutoff, kInfinity));
+}
+
 bool Run::next_iteration() {
   const HistoryEntry now{++result_.iterations, deadline_->seconds(), result_.cost, result_.bound};
   result_.history.push_back(now);
@@ -124,6 +134,7 @@ bool Run::next_iteration() {
 }
 
 std::optional<Status> Run::reason_to_stop() {
+  if (is_cut_off()) return Status::kCutoff;
   if (solved()) return result_.assignment ? Status::kOptimal : Status::kInfeasible;
   if (callback_stopped_) return Status::kStopped;
   if (result_.iterations >= max_iterations_) return Status::kIterationLimit;

@@ -13,6 +13,7 @@
 
 #include "dualmatch/options.hpp"
 #include "dualmatch/result.hpp"
+#include "model/bans.hpp"
 #include "model/survey.hpp"
 #include "run/precision.hpp"
 #include "support/deadline.hpp"
@@ -40,7 +41,8 @@ class Run {
   static constexpr int kPatience = 200;
 
   // Checks the options and takes Options::start as the first matching, where it keeps every rule
-  // and agrees with Options::fixed. The options and the deadline must outlive the run.
+  // and agrees with Options::fixed and forbidden. The options and the deadline must outlive the
+  // run.
   Run(const Options& options, Objective objective, Deadline& deadline,
       std::int64_t default_max_iterations);
 
@@ -77,7 +79,7 @@ class Run {
   bool finished() { return reason_to_stop().has_value(); }
 
   // A bound at or above this ends the run.
-  double target_bound() const { return precision_.target(paid_); }
+  double target_bound() const;
 
   // A bound this close to the cost ends the run, whatever better matching is found. Unlike the
   // distance to target_bound(), it can be shared out among independent parts.
@@ -89,10 +91,12 @@ class Run {
  private:
   bool keep_if_better(Matching matching);
   double gap() const { return precision_.gap(result_.bound, paid_); }
+  bool is_cut_off() const { return result_.bound > options_->cutoff && result_.bound < kInfinity; }
   std::optional<Status> reason_to_stop();
 
   const Options* options_;
   Objective objective_;
+  Bans bans_;
   std::optional<Reduction> reduction_;
   Deadline* deadline_;
   std::int64_t max_iterations_;

@@ -11,6 +11,7 @@ void run_search(const Problem& problem, const CostSurvey& survey, Run& run,
   Team team(run.options().threads, run.deadline());
   ExactSearch search(problem, run.best_matching(), {}, {survey, run.options().seed},
                      run.deadline());
+  search.lower_ceiling(run.options().cutoff);
   const auto report = [&] {
     if (search.incumbent().matching()) run.offer(*search.incumbent().matching());
     run.raise_bound(search.bound());

@@ -24,7 +24,7 @@ double search_by_messages(const Problem& problem, const CostSurvey& survey, doub
     for (int k = 0; k < kIterationsInRound && bound < kInfinity; ++k) {
       bound = std::max(bound, messages.iterate(k + 1 == kIterationsInRound ? &incumbent : nullptr));
     }
-    const Cutoff cutoff{incumbent.cost(), slack, survey.step};
+    const Cutoff cutoff = Cutoff::of(incumbent, slack, survey.step);
     if (cutoff.excludes(bound) || bound - before < kLeastProgress * (cutoff.cost - bound)) break;
   }
   return bound;

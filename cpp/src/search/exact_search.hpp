@@ -41,6 +41,9 @@ class ExactSearch {
   // Takes a matching that was found elsewhere, if it is the best so far.
   void adopt(const Matching& matching);
 
+  // See Incumbent::ceiling. The search closes once its bound is above that.
+  void lower_ceiling(double ceiling) { incumbent_.lower_ceiling(ceiling); }
+
   const Incumbent& incumbent() const { return incumbent_; }
 
   // Valid after every step; infinite where there is no matching.
@@ -100,7 +103,7 @@ class ExactSearch {
   bool is_proven() const { return cutoff().excludes(bound_); }
   bool has_terms() const { return problem_->n_pairs() > 0 || !problem_->triples().empty(); }
   bool has_heuristics() const { return settings_.heuristics != Heuristics::kNone; }
-  Cutoff cutoff() const { return {incumbent_.cost(), slack_, settings_.survey.step}; }
+  Cutoff cutoff() const { return Cutoff::of(incumbent_, slack_, settings_.survey.step); }
 
   const Problem* problem_;
   SearchSettings settings_;

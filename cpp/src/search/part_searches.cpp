@@ -1,6 +1,7 @@
 #include "search/part_searches.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -45,6 +46,7 @@ PartSearches::~PartSearches() = default;
 
 double PartSearches::step(double slack, Incumbent& incumbent, Team& team) {
   const double share = slack / static_cast<double>(parts_.size());
+  if (incumbent.ceiling() < kInfinity) share_ceiling(incumbent.ceiling());
   std::vector<Part*> open;
   double total = 0.0;
   for (const auto& part : parts_) {
@@ -65,6 +67,24 @@ double PartSearches::step(double slack, Incumbent& incumbent, Team& team) {
   }
   offer_matchings(incumbent);
   return std::accumulate(work.begin(), work.end(), 0.0);
+}
+
+// A part above its ceiling takes the whole above its own, with room for rounding.
+void PartSearches::share_ceiling(double ceiling) {
+  if (parts_.size() == 1 && offset_ == 0.0) return parts_[0]->search.lower_ceiling(ceiling);
+  Sum room;
+  room.add(ceiling);
+  room.add(-offset_);
+  const auto floor_of = [&](const Part& part) {
+    return parts_.size() > 1 ? part.search.bound() : 0.0;
+  };
+  for (const auto& part : parts_) {
+    if (!std::isfinite(floor_of(*part))) return;
+    room.add(-floor_of(*part));
+  }
+  const double margin = 8 * CostStep::kEpsilon * room.magnitude();
+  for (const auto& part : parts_)
+    part->search.lower_ceiling(floor_of(*part) + room.value() + margin);
 }
 
 void PartSearches::offer_matchings(Incumbent& incumbent) {

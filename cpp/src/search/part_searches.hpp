@@ -40,6 +40,7 @@ class PartSearches {
  private:
   struct Part;
 
+  void share_ceiling(double ceiling);
   void offer_matchings(Incumbent& incumbent);
 
   std::vector<std::unique_ptr<Part>> parts_;

@@ -118,8 +118,9 @@ void Network::complete(Permutation& partial, const Permutation& feasible, Pacer&
   for (Index column = n_places() - 1; column >= 0; --column) {
     if (owner[column] < 0) free.push_back(column);
   }
-  // Without a table of linear costs, one free column is much like the next.
-  const std::size_t n_tried = form_->layout().problem().has_linear() ? free.size() : 1;
+  // Without a table of linear costs, one free column is much like the next, unless it is banned.
+  const std::size_t few = form_->layout().bans().empty() ? 1 : 4;
+  const std::size_t n_tried = form_->layout().problem().has_linear() ? free.size() : few;
   while (!waiting.empty()) {
     const Index place = waiting.back();
     waiting.pop_back();

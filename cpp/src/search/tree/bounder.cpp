@@ -36,7 +36,7 @@ bool Bounder::has_stalled(const Cutoff& cutoff, double share) const {
 
   if (epochs_ - tightened_epoch_ < kFewestEpochs) return false;
   if (idle_epochs_ >= kMostIdleEpochs || epochs_ - tightened_epoch_ >= kMostEpochs) return true;
-  const double way = cutoff.cost < kInfinity ? cutoff.threshold() - bound_ : typical_cost_;
+  const double way = cutoff.threshold() < kInfinity ? cutoff.threshold() - bound_ : typical_cost_;
   return std::max(std::abs(estimate_ - bound_), recent_gain_ / 2) < share * way;
 }
 

@@ -36,7 +36,7 @@ void BranchWorker::work(Shift& shift, double slack, double effort) {
       continue;
     }
     Branch branch = take_next(shift);
-    const Cutoff cutoff{shift.incumbent.cost(), slack, settings_.survey.step};
+    const Cutoff cutoff = Cutoff::of(shift.incumbent, slack, settings_.survey.step);
     if (cutoff.excludes(branch.bound)) {
       shift.closed_bound = std::min(shift.closed_bound, cutoff.round_up(branch.bound));
     } else {
@@ -75,7 +75,7 @@ void BranchWorker::begin(Branch branch, Shift& shift) {
 
 void BranchWorker::advance(Shift& shift, double slack) {
   Bounder& bounder = active_->bounder;
-  Cutoff cutoff{shift.incumbent.cost(), slack, settings_.survey.step};
+  Cutoff cutoff = Cutoff::of(shift.incumbent, slack, settings_.survey.step);
   if (!cutoff.excludes(bounder.bound()) && !bounder.relaxation().program().is_linear()) {
     work_ -= bounder.relaxation().work();
     bounder.advance(alone_);

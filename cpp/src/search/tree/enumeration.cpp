@@ -80,7 +80,7 @@ void Enumeration::search(double effort, double slack, Incumbent& incumbent) {
       cost.add(cost_[level.taken]);
       take(level.taken);
     }
-    descend(cost, level.share, {incumbent.cost(), slack, step_}, incumbent);
+    descend(cost, level.share, Cutoff::of(incumbent, slack, step_), incumbent);
   }
 }
 
