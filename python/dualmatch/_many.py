@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from . import _core
 from ._files import FilePath
@@ -16,7 +16,7 @@ from ._problem import Problem
 from ._result import Result
 from ._solve import solve, stop_flag
 
-Task = Callable[[], Result]
+T = TypeVar("T")
 
 # On Windows a wait without a timeout does not hear Ctrl-C.
 _SECONDS_BETWEEN_POLLS = 0.05
@@ -58,17 +58,17 @@ def check_options(options: dict[str, Any]) -> None:
 
 @contextmanager
 def running(
-    tasks: Iterable[Task], executor: Executor | None, threads_each: int = 1
-) -> Iterator[list[Future[Result]]]:
+    tasks: Iterable[Callable[[], T]], executor: Executor | None, threads_each: int = 1
+) -> Iterator[list[Future[T]]]:
     """Submits the tasks. On leaving, it cancels those that wait and stops those on our threads."""
     if executor is not None and not isinstance(executor, Executor):
         raise TypeError(
             f"executor has type {type(executor).__name__}; it must be a "
             "concurrent.futures.Executor (for Dask, pass client.get_executor())"
         )
-    pool = executor or ThreadPoolExecutor(max(1, _count_cores() // threads_each))
+    pool = executor or ThreadPoolExecutor(max(1, count_cores() // threads_each))
     stop = _core.StopFlag() if isinstance(pool, ThreadPoolExecutor) else None
-    futures: list[Future[Result]] = []
+    futures: list[Future[T]] = []
     try:
         futures.extend(pool.submit(_run, task, stop, os.urandom(16).hex()) for task in tasks)
         yield futures
@@ -81,7 +81,7 @@ def running(
             pool.shutdown(wait=False)
 
 
-def outcome(future: Future[Result]) -> Result | Exception:
+def outcome(future: Future[T]) -> T | Exception:
     """Waits for a task, and returns its result or what it raised."""
     while not future.done():
         wait([future], _SECONDS_BETWEEN_POLLS)
@@ -91,7 +91,7 @@ def outcome(future: Future[Result]) -> Result | Exception:
         return error
 
 
-def _run(task: Task, stop: _core.StopFlag | None, nonce: str) -> Result:
+def _run(task: Callable[[], T], stop: _core.StopFlag | None, nonce: str) -> T:
     """Dask answers a call that it has seen with its earlier result, so `nonce` makes each new."""
     token = stop_flag.set(stop)
     try:
@@ -108,7 +108,7 @@ def _read_and_solve(
     return solve(source, **options)
 
 
-def _count_cores() -> int:
+def count_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -79,35 +79,25 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"problem has type {type(problem).__name__}; it must be a Problem")
-    if not isinstance(method, str):
-        raise TypeError(f"method is {method!r}; it must be one of {', '.join(METHODS)}")
-    if callback is not None and not callable(callback):
-        raise TypeError(f"callback is {callback!r}; it must be callable")
-    if max_iterations is not None:
-        max_iterations = as_integer("max_iterations", max_iterations, 0, 2**63 - 1)
-    if seed is None:
-        seed = int.from_bytes(os.urandom(8), "little")
     names = problem._names
     pairs = _NO_PAIRS if fixed is None else names.pairs("fixed", fixed)
     bans = _NO_PAIRS if forbidden is None else names.bans("forbidden", forbidden)
     line = ProgressLine() if as_flag("progress", progress) else None
-    options = {
-        "method": method,
-        "time_limit": math.inf if time_limit is None else as_number("time_limit", time_limit),
-        "patience": math.inf if patience is None else as_number("patience", patience),
-        "max_iterations": max_iterations,
-        "gap": as_number("gap", gap),
-        "tighten": as_flag("tighten", tighten),
-        "start": None if start is None else names.matching("start", start),
-        "fixed": pairs,
-        "forbidden": bans,
-        "cutoff": math.inf if cutoff is None else as_number("cutoff", cutoff),
-        "callback": _listener(callback, line),
-        "seed": as_integer("seed", seed, 0, 2**64 - 1),
-        "threads": as_integer("threads", threads, 1, _core.MAX_THREADS),
-        "stop": stop_flag.get(),
-        "main_thread": threading.current_thread() is threading.main_thread(),
-    }
+    options = core_options(
+        method=method,
+        time_limit=time_limit,
+        max_iterations=max_iterations,
+        gap=gap,
+        tighten=tighten,
+        callback=callback,
+        line=line,
+        seed=seed,
+        threads=threads,
+        patience=patience,
+        cutoff=cutoff,
+    )
+    options["start"] = None if start is None else names.matching("start", start)
+    options["fixed"], options["forbidden"] = pairs, bans
     result = None
     try:
         fields = _core.solve(problem._core, options)
@@ -119,6 +109,48 @@ def solve(
     finally:
         if line is not None:
             line.close(result)
+
+
+def core_options(
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    max_iterations: int | None = None,
+    gap: float = 1e-6,
+    tighten: bool = True,
+    callback: Callable[[Progress], object] | None = None,
+    line: ProgressLine | None = None,
+    seed: int | None = 0,
+    threads: int = 1,
+    patience: float | None = None,
+    cutoff: float | None = None,
+) -> dict[str, Any]:
+    """Checks the types of `solve`'s options, and gives them to the core for this thread."""
+    if not isinstance(method, str):
+        raise TypeError(f"method is {method!r}; it must be one of {', '.join(METHODS)}")
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback is {callback!r}; it must be callable")
+    if max_iterations is not None:
+        max_iterations = as_integer("max_iterations", max_iterations, 0, 2**63 - 1)
+    if seed is None:
+        seed = int.from_bytes(os.urandom(8), "little")
+    return {
+        "method": method,
+        "time_limit": math.inf if time_limit is None else as_number("time_limit", time_limit),
+        "patience": math.inf if patience is None else as_number("patience", patience),
+        "max_iterations": max_iterations,
+        "gap": as_number("gap", gap),
+        "tighten": as_flag("tighten", tighten),
+        "start": None,
+        "fixed": _NO_PAIRS,
+        "forbidden": _NO_PAIRS,
+        "cutoff": math.inf if cutoff is None else as_number("cutoff", cutoff),
+        "callback": _listener(callback, line),
+        "seed": as_integer("seed", seed, 0, 2**64 - 1),
+        "threads": as_integer("threads", threads, 1, _core.MAX_THREADS),
+        "stop": stop_flag.get(),
+        "main_thread": threading.current_thread() is threading.main_thread(),
+    }
 
 
 def _listener(
