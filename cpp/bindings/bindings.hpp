@@ -42,6 +42,7 @@ std::vector<Assignment> to_assignments(const Indices& rows);
 py::tuple run_solver(const py::dict& options, const std::function<Result(const Options&)>& solver);
 
 void bind_diagnosis(py::module_& module);
+void bind_edit(py::module_& module);
 void bind_io(py::module_& module);
 void bind_matrix(py::module_& module);
 void bind_problem(py::module_& module);

@@ -7,4 +7,5 @@ PYBIND11_MODULE(_core, module) {
   bind_matrix(module);
   bind_diagnosis(module);
   bind_io(module);
+  bind_edit(module);
 }

@@ -10,15 +10,29 @@ from ._problem import Problem
 from ._result import Progress, Result
 from ._scipy import quadratic_assignment
 from ._solve import METHODS, solve
+from ._tasks.edit import (
+    CommonSubgraph,
+    EditResult,
+    common_subgraph,
+    edit_distance,
+    edit_distances,
+    graph_edit_distance,
+)
 
 __version__ = "0.1.0"
 
 __all__ = [
     "METHODS",
+    "CommonSubgraph",
+    "EditResult",
     "Problem",
     "Progress",
     "Result",
+    "common_subgraph",
+    "edit_distance",
+    "edit_distances",
     "fit_pose",
+    "graph_edit_distance",
     "quadratic_assignment",
     "read",
     "solve",

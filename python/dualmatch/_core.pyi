@@ -65,6 +65,16 @@ class StopFlag:
 def require_memory(n_bytes: float, what: str, advice: str, /) -> None: ...
 def method_names() -> list[str]: ...
 def solve(problem: Problem | MatrixProblem, options: dict[str, Any], /) -> _Fields: ...
+def edit_distance(
+    block: tuple[Any, ...], options: dict[str, Any], /
+) -> tuple[_Fields, _Indices]: ...
+def edit_distances(
+    block: tuple[Any, ...],
+    is_symmetric: bool,
+    options: dict[str, Any],
+    on_progress: Callable[[int], None] | None,
+    /,
+) -> tuple[_Costs, _Costs]: ...
 def why_infeasible(
     problem: Problem | MatrixProblem,
     fixed: _Indices,
