@@ -6,6 +6,7 @@
 #include <cstring>
 #include <vector>
 
+#include "model/cost_walk.hpp"
 #include "model/states.hpp"
 
 namespace dualmatch {
@@ -180,7 +181,9 @@ void take_sample(const CostWalk& walk, const std::array<double, 2>& counts, Cost
   histogram.describe(survey);
 }
 
-void walk_costs(const Problem& problem, const CostVisitor& visit) {
+}  // namespace
+
+bool walk_costs(const Problem& problem, const CostVisitor& visit) {
   constexpr std::size_t kLongestRun = 256;
   std::vector<double> run;
   const auto copy = [&](std::size_t begin, std::size_t end, bool are_terms, const auto& cost_of) {
@@ -196,20 +199,18 @@ void walk_costs(const Problem& problem, const CostVisitor& visit) {
   };
   for (Index node = 0; node < problem.n_nodes(); ++node) {
     const Index first = problem.first_assignment(node);
-    if (!copy(first, problem.first_assignment(node + 1), false, of_state)) return;
+    if (!copy(first, problem.first_assignment(node + 1), false, of_state)) return false;
   }
-  if (!copy(problem.n_assignments(), count_states(problem), false, of_state)) return;
+  if (!copy(problem.n_assignments(), count_states(problem), false, of_state)) return false;
   for (Index a = 0; a < problem.n_assignments(); ++a) {
     const auto partners = problem.partners(a);
     const std::size_t lower =
         std::lower_bound(partners.begin(), partners.end(), a) - partners.begin();
-    if (lower > 0 && !visit({problem.partner_costs(a).data(), lower}, true)) return;
+    if (lower > 0 && !visit({problem.partner_costs(a).data(), lower}, true)) return false;
   }
   const std::vector<TripleTerm>& triples = problem.triples();
-  copy(0, triples.size(), true, [&](std::size_t k) { return triples[k].cost; });
+  return copy(0, triples.size(), true, [&](std::size_t k) { return triples[k].cost; });
 }
-
-}  // namespace
 
 CostSurvey survey_costs(const CostWalk& walk, double offset, Pacer& pacer) {
   CostSurvey survey;

@@ -11,7 +11,8 @@ namespace {
 
 constexpr double kEffortForAssignment = 600.0;
 
-// Each assignment's cost, with half of the best reward that each other node could give it.
+}  // namespace
+
 std::vector<double> hopeful_costs(const Problem& problem, const CostSurvey& survey,
                                   Deadline& deadline) {
   Pacer pacer(deadline);
@@ -31,8 +32,6 @@ std::vector<double> hopeful_costs(const Problem& problem, const CostSurvey& surv
   }
   return hopes;
 }
-
-}  // namespace
 
 double find_first_matching(const Problem& problem, const CostSurvey& survey, Random& random,
                            Incumbent& incumbent, Deadline& deadline) {
