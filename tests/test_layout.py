@@ -43,6 +43,7 @@ OWNERS = {
     "factors/": "ascent",
     "relaxation.hpp": "ascent",
     "solve.hpp": "methods",
+    "multi_solve.hpp": "tasks",
 }
 
 
