@@ -95,7 +95,7 @@ def test_the_reason_names_forbidden_pairs():
     [
         ({"forbidden": [(0, -2)]}, r"forbidden\[0\].*label"),
         ({"forbidden": [(2, 0)]}, r"forbidden\[0\].*node"),
-        ({"cutoff": math.nan}, "cutoff is nan"),
+        ({"cutoff": math.nan}, "cutoff is NaN"),
     ],
 )
 def test_bad_options_are_named(options, message):

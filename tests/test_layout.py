@@ -43,6 +43,7 @@ OWNERS = {
     "factors/": "ascent",
     "relaxation.hpp": "ascent",
     "solve.hpp": "methods",
+    "ranking.hpp": "tasks",
     "multi_solve.hpp": "tasks",
 }
 

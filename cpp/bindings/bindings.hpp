@@ -37,6 +37,9 @@ inline void raise_signals() {
 // From a (k, 2) array.
 std::vector<Assignment> to_assignments(const Indices& rows);
 
+// What the package builds a Result from.
+py::tuple fields_of(const Result& result);
+
 // Calls the solver without the GIL, and returns the fields of its result. Whatever a signal handler
 // or the callback raises is passed on.
 py::tuple run_solver(const py::dict& options, const std::function<Result(const Options&)>& solver);
@@ -46,6 +49,7 @@ void bind_edit(py::module_& module);
 void bind_io(py::module_& module);
 void bind_matrix(py::module_& module);
 void bind_problem(py::module_& module);
+void bind_ranking(py::module_& module);
 void bind_solve(py::module_& module);
 
 }  // namespace dualmatch::bindings

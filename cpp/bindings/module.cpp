@@ -7,5 +7,6 @@ PYBIND11_MODULE(_core, module) {
   bind_matrix(module);
   bind_diagnosis(module);
   bind_io(module);
+  bind_ranking(module);
   bind_edit(module);
 }

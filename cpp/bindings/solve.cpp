@@ -23,16 +23,6 @@ py::object to_python(const Matching* matching) {
   return labels;
 }
 
-py::tuple to_python(const Result& result) {
-  // The package views these bytes as a structured array.
-  static_assert(sizeof(HistoryEntry) == sizeof(std::int64_t) + 3 * sizeof(double));
-  const py::bytearray history(reinterpret_cast<const char*>(result.history.data()),
-                              result.history.size() * sizeof(HistoryEntry));
-  return py::make_tuple(to_python(result.assignment ? &*result.assignment : nullptr), result.cost,
-                        result.bound, result.gap, to_string(result.status), result.iterations,
-                        result.seconds, history);
-}
-
 // The callback is borrowed from `given`, so that the options can be copied without the GIL.
 Options to_options(const py::dict& given) {
   Options options;
@@ -67,6 +57,16 @@ Options to_options(const py::dict& given) {
 
 }  // namespace
 
+py::tuple fields_of(const Result& result) {
+  // The package views these bytes as a structured array.
+  static_assert(sizeof(HistoryEntry) == sizeof(std::int64_t) + 3 * sizeof(double));
+  const py::bytearray history(reinterpret_cast<const char*>(result.history.data()),
+                              result.history.size() * sizeof(HistoryEntry));
+  return py::make_tuple(to_python(result.assignment ? &*result.assignment : nullptr), result.cost,
+                        result.bound, result.gap, to_string(result.status), result.iterations,
+                        result.seconds, history);
+}
+
 py::tuple run_solver(const py::dict& options, const std::function<Result(const Options&)>& solver) {
   Options converted = to_options(options);
   const auto* stop = options["stop"].cast<const StopFlag*>();
@@ -86,7 +86,7 @@ py::tuple run_solver(const py::dict& options, const std::function<Result(const O
     result = solver(converted);
   }
   if (raised) std::rethrow_exception(raised);
-  return to_python(result);
+  return fields_of(result);
 }
 
 void bind_solve(py::module_& module) {

@@ -19,12 +19,16 @@ from ._tasks.edit import (
     graph_edit_distance,
 )
 
+from ._tasks.ranking import Margin, Margins, k_best, margins
+
 __version__ = "0.1.0"
 
 __all__ = [
     "METHODS",
     "CommonSubgraph",
     "EditResult",
+    "Margin",
+    "Margins",
     "Problem",
     "Progress",
     "Result",
@@ -33,6 +37,8 @@ __all__ = [
     "edit_distances",
     "fit_pose",
     "graph_edit_distance",
+    "k_best",
+    "margins",
     "quadratic_assignment",
     "read",
     "solve",

@@ -65,6 +65,20 @@ class StopFlag:
 def require_memory(n_bytes: float, what: str, advice: str, /) -> None: ...
 def method_names() -> list[str]: ...
 def solve(problem: Problem | MatrixProblem, options: dict[str, Any], /) -> _Fields: ...
+def margins(
+    problem: Problem | MatrixProblem,
+    options: dict[str, Any],
+    limit: float,
+    on_progress: Callable[[int], None] | None,
+    /,
+) -> tuple[_Fields, _Costs, _Costs, _Indices, Any]: ...
+def k_best(
+    problem: Problem | MatrixProblem,
+    options: dict[str, Any],
+    k: int,
+    on_progress: Callable[[int], None] | None,
+    /,
+) -> tuple[list[_Fields], Any]: ...
 def edit_distance(
     block: tuple[Any, ...], options: dict[str, Any], /
 ) -> tuple[_Fields, _Indices]: ...

@@ -16,16 +16,26 @@ class ProgressLine:
     def __init__(self) -> None:
         self._shown_at = -math.inf
         self._width = 0
+        self._count = ""
 
     def update(self, now: Progress) -> None:
-        if now.seconds - self._shown_at >= _SECONDS_BETWEEN_UPDATES:
+        if not self._count and now.seconds - self._shown_at >= _SECONDS_BETWEEN_UPDATES:
             self._shown_at = now.seconds
             self.show(_describe(now.iteration, now))
+
+    def count(self, text: str, seconds: float) -> None:
+        """From now on the line shows what is done, and no longer the iterations."""
+        self._count = f"{text}  {seconds:.1f} s"
+        if seconds - self._shown_at >= _SECONDS_BETWEEN_UPDATES:
+            self._shown_at = seconds
+            self.show(self._count)
 
     def close(self, result: Result | None) -> None:
         """Ends the line, with the result if the run came to one."""
         if result is not None:
             self.show(f"{_describe(result.iterations, result)}  {result.status}")
+        elif self._count:
+            self.show(self._count)
         if self._width:
             print(file=sys.stderr, flush=True)
 

@@ -77,13 +77,12 @@ def solve(
     Raises:
         ValueError: On a bad option, or where the method's tables would not fit in memory.
     """
-    if not isinstance(problem, Problem):
-        raise TypeError(f"problem has type {type(problem).__name__}; it must be a Problem")
-    names = problem._names
-    pairs = _NO_PAIRS if fixed is None else names.pairs("fixed", fixed)
-    bans = _NO_PAIRS if forbidden is None else names.bans("forbidden", forbidden)
     line = ProgressLine() if as_flag("progress", progress) else None
-    options = core_options(
+    options = problem_options(
+        problem,
+        start=start,
+        fixed=fixed,
+        forbidden=forbidden,
         method=method,
         time_limit=time_limit,
         max_iterations=max_iterations,
@@ -96,19 +95,43 @@ def solve(
         patience=patience,
         cutoff=cutoff,
     )
-    options["start"] = None if start is None else names.matching("start", start)
-    options["fixed"], options["forbidden"] = pairs, bans
     result = None
     try:
-        fields = _core.solve(problem._core, options)
-        history = np.frombuffer(fields[-1], HISTORY)
-        result = Result(*fields[:-1], history, problem._nodes.names, problem._labels.names)
-        if result.status == "infeasible":
-            result = replace(result, reason=_why_infeasible(problem, pairs, bans))
+        result = to_result(problem, _core.solve(problem._core, options), options)
         return result
     finally:
         if line is not None:
             line.close(result)
+
+
+def problem_options(
+    problem: Problem,
+    *,
+    start: ArrayLike | Mapping[Any, Any] | None = None,
+    fixed: Pairs | None = None,
+    forbidden: Pairs | None = None,
+    **others: Any,
+) -> dict[str, Any]:
+    """`core_options`, with those that name the problem's nodes and labels."""
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem has type {type(problem).__name__}; it must be a Problem")
+    options = core_options(**others)
+    if start is not None:
+        options["start"] = problem._names.matching("start", start)
+    if fixed is not None:
+        options["fixed"] = problem._names.pairs("fixed", fixed)
+    if forbidden is not None:
+        options["forbidden"] = problem._names.bans("forbidden", forbidden)
+    return options
+
+
+def to_result(problem: Problem, fields: _core._Fields, options: dict[str, Any]) -> Result:
+    """From what the core has returned under these options."""
+    history = np.frombuffer(fields[-1], HISTORY)
+    result = Result(*fields[:-1], history, problem._nodes.names, problem._labels.names)
+    if result.status != "infeasible":
+        return result
+    return replace(result, reason=_why_infeasible(problem, options["fixed"], options["forbidden"]))
 
 
 def core_options(

@@ -1,7 +1,7 @@
 #include "model/matrix_expansion.hpp"
 
 #include <algorithm>
-#include <numeric>
+
 #include <string>
 #include <utility>
 #include <vector>
@@ -30,19 +30,6 @@ void require_room_to_expand(double n_assignments, double n_pairs) {
   require_memory(kBytesPerExpandedAssignment * n_assignments + kBytesPerExpandedPair * n_pairs,
                  what, advice);
 }
-
-// A matrix by rows and by columns, without its diagonal.
-struct BothWays {
-  BothWays(const SquareMatrix& matrix, Pacer& pacer) {
-    std::vector<Index> all(matrix.size());
-    std::iota(all.begin(), all.end(), 0);
-    out = submatrix(matrix, all, all, pacer);
-    in = transposed(out, matrix.size(), pacer);
-  }
-
-  SparseRows<double> out;
-  SparseRows<double> in;
-};
 
 // Lists the assignments with their costs, and returns the number of each (node, label).
 std::vector<std::vector<Index>> write_assignments(const MatrixProblem& problem, ProblemData& data,

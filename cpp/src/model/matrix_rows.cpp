@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include <numeric>
+
 namespace dualmatch {
 
 SparseRows<double> submatrix(const SquareMatrix& matrix, const std::vector<Index>& rows,
@@ -42,6 +44,13 @@ SparseRows<double> transposed(const SparseRows<double>& matrix, Index n_columns,
     pacer.advance(1 + matrix.length(row));
   }
   return result;
+}
+
+BothWays::BothWays(const SquareMatrix& matrix, Pacer& pacer) {
+  std::vector<Index> all(matrix.size());
+  std::iota(all.begin(), all.end(), 0);
+  out = submatrix(matrix, all, all, pacer);
+  in = transposed(out, matrix.size(), pacer);
 }
 
 }  // namespace dualmatch

@@ -79,4 +79,12 @@ SparseRows<double> submatrix(const SquareMatrix& matrix, const std::vector<Index
 
 SparseRows<double> transposed(const SparseRows<double>& matrix, Index n_columns, Pacer& pacer);
 
+// A matrix by rows and by columns, without its diagonal.
+struct BothWays {
+  BothWays(const SquareMatrix& matrix, Pacer& pacer);
+
+  SparseRows<double> out;
+  SparseRows<double> in;
+};
+
 }  // namespace dualmatch

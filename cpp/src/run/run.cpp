@@ -29,7 +29,7 @@ void check_options(const Options& options, Index n_nodes, Index n_labels) {
     throw InputError("threads is " + std::to_string(options.threads) + "; it must be from 1 to " +
                      std::to_string(kMaxThreads));
   }
-  if (std::isnan(options.cutoff)) throw InputError("cutoff is nan; it must be a number");
+  if (std::isnan(options.cutoff)) throw InputError("cutoff is NaN; it must be a number");
   check_assignments("fixed", options.fixed, n_nodes, n_labels);
   check_assignments("forbidden", options.forbidden, n_nodes, n_labels, kNoLabel);
   if (options.start) check_matching("start", *options.start, n_nodes, n_labels);

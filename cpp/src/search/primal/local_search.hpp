@@ -8,6 +8,7 @@
 
 #include <cstddef>
 #include <deque>
+#include <functional>
 #include <utility>
 #include <vector>
 
@@ -30,6 +31,10 @@ class LocalSearch {
   // The same, and then for about `effort` of work(): force a few random moves, descend, and go back
   // unless that has cost nothing.
   Matching explore(const Matching& start, double effort, Random& random);
+
+  // For each node, forces its cheapest other states in turn, descends while it may not go back, and
+  // gives the matching to `find`.
+  void deviate(const Matching& start, const std::function<void(const Matching&)>& find);
 
   const TripleIndex& triples() const { return triples_; }
 

@@ -1,0 +1,263 @@
+// Murty's partition, best first. A subset with a known matching falls into that matching and one
+// part for each node: the nodes before it keep their labels, and it does not. The surest nodes come
+// first, so that the parts which hold runners-up are small. Local search fills the list early, and
+// the k-th cost in it is the ceiling for all parts.
+#include <algorithm>
+#include <map>
+#include <memory>
+#include <numeric>
+#include <set>
+#include <utility>
+
+#include "dualmatch/ranking.hpp"
+#include "tasks/ranking/inquiry.hpp"
+
+namespace dualmatch {
+namespace ranking {
+namespace {
+
+// The k cheapest matchings so far. Among equal costs the first stays first.
+class Shortlist {
+ public:
+  struct Entry {
+    const Matching* matching;
+    Sum paid;
+  };
+
+  explicit Shortlist(std::size_t k) : k_(k) {}
+
+  const std::multimap<double, Entry>& entries() const { return by_cost_; }
+  bool has(const Matching& matching) const { return matchings_.count(matching) != 0; }
+
+  // The terms of the k-th; infinite while there are fewer.
+  Sum last() const {
+    if (by_cost_.size() == k_) return by_cost_.rbegin()->second.paid;
+    Sum none;
+    none.add(kInfinity);
+    return none;
+  }
+
+  bool add(const Matching& matching, const Sum& paid) {
+    if (!(paid.value() < last().value())) return false;
+    const auto [place, is_new] = matchings_.insert(matching);
+    if (!is_new) return false;
+    by_cost_.emplace(paid.value(), Entry{&*place, paid});
+    if (by_cost_.size() > k_) {
+      matchings_.erase(matchings_.find(*by_cost_.rbegin()->second.matching));
+      by_cost_.erase(std::prev(by_cost_.end()));
+    }
+    return true;
+  }
+
+ private:
+  std::size_t k_;
+  std::set<Matching> matchings_;
+  std::multimap<double, Entry> by_cost_;
+};
+
+// A subset that has been split around one of its matchings.
+struct Partition {
+  Subset subset;
+  Matching centre;
+  std::vector<Index> order;  // of the nodes that may differ
+};
+
+struct Part {
+  Subset subset() const {
+    Subset own = partition->subset;
+    const auto pair = [this](std::size_t k) {
+      return Assignment{partition->order[k], partition->centre[partition->order[k]]};
+    };
+    for (std::size_t k = 0; k < place; ++k) own.kept.push_back(pair(k));
+    if (place < partition->order.size()) own.banned.push_back(pair(place));
+    return own;
+  }
+
+  std::shared_ptr<const Partition> partition;
+  std::size_t place;  // in its order; the first part of all has an empty one
+};
+
+// The work on one part, which a thread can do alone.
+struct Visit {
+  Subset subset;
+  Matching near;
+  double bound;
+  std::optional<Matching> centre;  // a matching of the subset below the ceiling
+  Outlook outlook;
+  std::vector<std::pair<Matching, Sum>> found;
+};
+
+class BestSearch {
+ public:
+  BestSearch(Inquiry& inquiry, std::size_t k) : inquiry_(&inquiry), list_(k) {}
+
+  Ranking run() {
+    Ranking ranking;
+    ranking.status = inquiry_->execute([this] { find_all(); });
+    const double bound = unlisted_bound();
+    for (const auto& [cost, entry] : list_.entries()) {
+      ranking.results.push_back(
+          inquiry_->conclude(*entry.matching, entry.paid, bound, ranking.status));
+    }
+    if (!ranking.results.empty()) {
+      ranking.results.front().history = inquiry_->best().history;
+    } else if (inquiry_->best().assignment) {
+      ranking.results.push_back(inquiry_->best());
+    }
+    return ranking;
+  }
+
+ private:
+  void find_all() {
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): Inquiry::execute has checked it
+    const Matching first = *inquiry_->best().assignment;
+    const auto all = std::make_shared<Partition>(Partition{inquiry_->everything(), first, {}});
+    open_.emplace(inquiry_->best().bound, Part{all, 0});
+    list_.add(first, inquiry_->score(first));
+    fill_list();
+    while (!open_.empty() && open_.begin()->first <= ceiling()) {
+      std::vector<Visit> visits = next_visits();
+      const double highest = ceiling();
+      const bool is_done = inquiry_->share_out(
+          visits.size(), [&](std::size_t k, Team& team) { examine(visits[k], highest, team); });
+      for (Visit& visit : visits) collect(visit, is_done);
+      inquiry_->report(count_known());
+    }
+  }
+
+  // Takes the neighbours of the listed matchings, the cheapest first, for as long as that pays.
+  void fill_list() {
+    const int kPatience = 3;
+    std::set<Matching> done;
+    for (int idle = 0; idle < kPatience;) {
+      const auto& entries = list_.entries();
+      const auto next = std::find_if(entries.begin(), entries.end(), [&](const auto& entry) {
+        return done.count(*entry.second.matching) == 0;
+      });
+      if (next == entries.end()) return;
+      const Matching& centre = *done.insert(*next->second.matching).first;
+      ++idle;
+      const auto find = [&](const Matching& other) {
+        if (!list_.has(other) && add(other, inquiry_->score(other))) idle = 0;
+      };
+      inquiry_->subsets().deviate(inquiry_->everything(), centre, find, inquiry_->team());
+      inquiry_->report(count_known());
+      if (inquiry_->best().bound > ceiling() || done.size() >= 1000) return;
+    }
+  }
+
+  std::vector<Visit> next_visits() {
+    std::vector<Visit> visits;
+    while (static_cast<int>(visits.size()) < inquiry_->team().size() && !open_.empty() &&
+           open_.begin()->first <= ceiling()) {
+      const auto [bound, part] = *open_.begin();
+      open_.erase(open_.begin());
+      Visit visit{part.subset(), part.partition->centre, bound, {}, {}, {}};
+      for (const auto& [cost, entry] : list_.entries()) {
+        if (!visit.subset.contains(*entry.matching)) continue;
+        visit.centre = *entry.matching;
+        break;
+      }
+      visits.push_back(std::move(visit));
+    }
+    return visits;
+  }
+
+  void examine(Visit& visit, double ceiling, Team& team) const {
+    const Subsets& subsets = inquiry_->subsets();
+    const auto find = [&](const Matching& other) {
+      visit.found.emplace_back(other, subsets.score(other, team.deadline()));
+    };
+    if (!visit.centre) {
+      subsets.search(visit.subset, visit.near, ceiling, find, visit.bound, team);
+      if (visit.bound > ceiling || visit.found.empty()) return;
+      visit.centre = visit.found.back().first;
+    }
+    visit.outlook = subsets.relax(visit.subset, *visit.centre, ceiling, team);
+    visit.bound = std::max(visit.bound, visit.outlook.bound);
+    visit.subset.lesson = visit.outlook.lesson;
+    if (visit.bound <= ceiling) subsets.deviate(visit.subset, *visit.centre, find, team);
+  }
+
+  void collect(Visit& visit, bool is_done) {
+    for (const auto& [matching, paid] : visit.found) add(matching, paid);
+    if (!is_done || !visit.centre || visit.bound > ceiling()) {
+      closed_bound_ = std::min(closed_bound_, visit.bound);
+      return;
+    }
+    const std::vector<double>& leaving = visit.outlook.leaving;
+    auto partition = std::make_shared<Partition>(
+        Partition{std::move(visit.subset), std::move(*visit.centre), {}});
+    const Matching& centre = partition->centre;
+    std::vector<char> is_kept(centre.size(), 0);
+    for (const Assignment& kept : partition->subset.kept) is_kept[kept.node] = 1;
+    for (Index node = 0; node < static_cast<Index>(centre.size()); ++node) {
+      if (is_kept[node] != 0) continue;
+      if (leaving[node] <= ceiling() && leaving[node] < kInfinity) {
+        partition->order.push_back(node);
+      } else {
+        partition->subset.kept.push_back({node, centre[node]});
+        closed_bound_ = std::min(closed_bound_, leaving[node]);
+      }
+    }
+    std::vector<double> rival(centre.size(), kInfinity);
+    for (const auto& [other, paid] : visit.found) {
+      for (const Index node : partition->order) {
+        if (other[node] != centre[node]) rival[node] = std::min(rival[node], paid.value());
+      }
+    }
+    std::stable_sort(partition->order.begin(), partition->order.end(),
+                     [&](Index i, Index j) { return rival[i] > rival[j]; });
+    for (std::size_t place = 0; place < partition->order.size(); ++place)
+      open_.emplace(std::max(visit.bound, leaving[partition->order[place]]),
+                    Part{partition, place});
+  }
+
+  bool add(const Matching& matching, const Sum& paid) {
+    inquiry_->offer(matching, paid.value());
+    return list_.add(matching, paid);
+  }
+
+  double ceiling() const { return inquiry_->ceiling_for(list_.last()); }
+
+  // On the matchings that the list has never been offered.
+  double unlisted_bound() const {
+    return open_.empty() ? closed_bound_ : std::min(closed_bound_, open_.begin()->first);
+  }
+
+  std::size_t count_known() const {
+    const double bound = unlisted_bound();
+    const auto& entries = list_.entries();
+    return std::distance(entries.begin(),
+                         std::find_if(entries.begin(), entries.end(), [&](const auto& entry) {
+                           return bound <= inquiry_->ceiling_for(entry.second.paid);
+                         }));
+  }
+
+  Inquiry* inquiry_;
+  Shortlist list_;
+  std::multimap<double, Part> open_;  // by bound
+  double closed_bound_ = kInfinity;
+};
+
+template <class AnyProblem>
+Ranking find_best(const AnyProblem& problem, std::size_t k, const Options& options,
+                  const Tally& tally) {
+  if (k == 0) throw InputError("k is 0; it must be 1 or more");
+  Inquiry inquiry(problem, options, tally);
+  return BestSearch(inquiry, k).run();
+}
+
+}  // namespace
+}  // namespace ranking
+
+Ranking k_best(const Problem& problem, std::size_t k, const Options& options, const Tally& tally) {
+  return ranking::find_best(problem, k, options, tally);
+}
+
+Ranking k_best(const MatrixProblem& problem, std::size_t k, const Options& options,
+               const Tally& tally) {
+  return ranking::find_best(problem, k, options, tally);
+}
+
+}  // namespace dualmatch

@@ -1,0 +1,77 @@
+// Subsets of the matchings of two matrices: one solve for each.
+#include <algorithm>
+
+#include "dualmatch/solve.hpp"
+#include "model/bans.hpp"
+#include "model/matrix_costs.hpp"
+#include "tasks/ranking/subsets.hpp"
+#include "tasks/ranking/swaps.hpp"
+
+namespace dualmatch::ranking {
+namespace {
+
+class MatrixSubsets final : public Subsets {
+ public:
+  MatrixSubsets(const MatrixProblem& problem, const Options& options)
+      : problem_(&problem), gap_(options.gap), seed_(options.seed) {}
+
+  Sum score(const Matching& matching, Deadline& deadline) const override {
+    return dualmatch::score(*problem_, matching, deadline);
+  }
+
+  void deviate(const Subset& subset, const Matching& centre, const Finder& find,
+               Team& team) const override {
+    const Bans bans(subset.banned);
+    std::vector<char> is_kept(centre.size(), 0);
+    for (const Assignment& kept : subset.kept) is_kept[kept.node] = 1;
+    const auto allows = [&](Index node, Index label) {
+      return is_kept[node] == 0 && !bans.has(node, label);
+    };
+    Swaps swaps(*problem_, centre, team.deadline());
+    for (Index node = 0; node < problem_->n_nodes(); ++node) {
+      if (is_kept[node] != 0) continue;
+      if (const auto moved = swaps.best_move(node, allows)) find(*moved);
+    }
+  }
+
+  Outlook relax(const Subset& /*subset*/, const Matching& centre, double /*ceiling*/,
+                Team& /*team*/) const override {
+    return {-kInfinity, std::vector<double>(centre.size(), -kInfinity), nullptr};
+  }
+
+  void search(const Subset& subset, const Matching& /*centre*/, double ceiling, const Finder& find,
+              double& bound, Team& team) const override {
+    Options options;
+    options.time_limit = kInfinity;
+    options.interrupted = [&team] { return team.deadline().expired(); };
+    options.gap = gap_;
+    options.seed = seed_;
+    options.threads = team.size();
+    options.cutoff = ceiling;
+    options.forbidden = subset.banned;
+    // A node that is kept without a label needs a ban for each.
+    for (const auto& [node, label] : subset.kept) {
+      if (label != kNoLabel) options.fixed.push_back({node, label});
+      for (Index other = 0; label == kNoLabel && other < problem_->n_labels(); ++other)
+        options.forbidden.push_back({node, other});
+    }
+    const Result result = solve(*problem_, options);
+    bound = std::max(bound, result.bound);
+    if (result.assignment) find(*result.assignment);
+    if (result.status == Status::kStopped) throw Expired{};
+  }
+
+ private:
+  const MatrixProblem* problem_;
+  double gap_;
+  std::uint64_t seed_;
+};
+
+}  // namespace
+
+std::unique_ptr<Subsets> subsets_of(const MatrixProblem& problem, const CostSurvey& /*survey*/,
+                                    const Options& options) {
+  return std::make_unique<MatrixSubsets>(problem, options);
+}
+
+}  // namespace dualmatch::ranking
