@@ -48,6 +48,7 @@ void bind_diagnosis(py::module_& module);
 void bind_edit(py::module_& module);
 void bind_io(py::module_& module);
 void bind_matrix(py::module_& module);
+void bind_multi(py::module_& module);
 void bind_problem(py::module_& module);
 void bind_ranking(py::module_& module);
 void bind_solve(py::module_& module);

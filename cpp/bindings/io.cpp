@@ -6,6 +6,8 @@
 #include <variant>
 
 #include "bindings.hpp"
+#include "dualmatch/multi_io.hpp"
+#include "io/formats.hpp"
 
 namespace dualmatch::bindings {
 namespace {
@@ -36,7 +38,25 @@ Geometry to_geometry(const py::tuple& side) {
   return {from_table<double>(side[0]), from_table<Index>(side[1])};
 }
 
-py::tuple read_pieces(const py::function& next_piece, const std::string& name, bool energies) {
+// The problem, the geometry of each side or object, and a UAI file's states.
+py::tuple from_file(ProblemFile& file) {
+  const auto hand_over = [](auto& problem) { return py::cast(std::move(problem)); };
+  return py::make_tuple(std::visit(hand_over, file.problem),
+                        py::make_tuple(from_geometry(file.nodes), from_geometry(file.labels)),
+                        to_array(file.states));
+}
+
+py::tuple from_file(io::MultiFile& file) {
+  py::list objects;
+  for (const Geometry& object : file.objects) objects.append(from_geometry(object));
+  return py::make_tuple(std::move(file.problem), objects, Indices(0));
+}
+
+// `multi` is True, False, or None for whichever the file holds.
+py::tuple read_pieces(const py::function& next_piece, const std::string& name, bool energies,
+                      const py::object& multi) {
+  io::Wanted wanted = io::Wanted::kEither;
+  if (!multi.is_none()) wanted = multi.cast<bool>() ? io::Wanted::kMulti : io::Wanted::kSingle;
   py::bytes piece;
   std::string warning;
   const ReadOptions options{energies, [&](const std::string& text) { warning = text; }};
@@ -45,19 +65,23 @@ py::tuple read_pieces(const py::function& next_piece, const std::string& name, b
     piece = next_piece();
     return std::string_view(piece);
   };
-  ProblemFile file = [&] {
+  io::AnyFile file = [&] {
     const py::gil_scoped_release release;
-    return read(source, name, raise_signals, options);
+    return io::read_any(source, name, raise_signals, options, wanted);
   }();
-  const auto hand_over = [](auto& problem) { return py::cast(std::move(problem)); };
-  return py::make_tuple(std::visit(hand_over, file.problem), from_geometry(file.nodes),
-                        from_geometry(file.labels), to_array(file.states), warning);
+  return py::make_tuple(std::visit([](auto& read) { return from_file(read); }, file), warning);
 }
 
-void write_pieces(const Problem& problem, const py::function& take_piece, const py::tuple& nodes,
-                  const py::tuple& labels) {
+void write_pieces(const Problem& problem, const py::function& take_piece, const py::list& sides) {
   const auto sink = [&](std::string_view piece) { take_piece(py::bytes(piece)); };
-  write(problem, sink, to_geometry(nodes), to_geometry(labels));
+  write(problem, sink, to_geometry(sides[0]), to_geometry(sides[1]));
+}
+
+void write_sections(const MultiProblem& problem, const py::function& take_piece,
+                    const py::list& sides) {
+  std::vector<Geometry> objects;
+  for (const py::handle side : sides) objects.push_back(to_geometry(side.cast<py::tuple>()));
+  write(problem, [&](std::string_view piece) { take_piece(py::bytes(piece)); }, objects);
 }
 
 }  // namespace
@@ -65,6 +89,7 @@ void write_pieces(const Problem& problem, const py::function& take_piece, const 
 void bind_io(py::module_& module) {
   module.def("read", &read_pieces);
   module.def("write", &write_pieces);
+  module.def("write", &write_sections);
 }
 
 }  // namespace dualmatch::bindings

@@ -6,6 +6,7 @@ PYBIND11_MODULE(_core, module) {
   bind_solve(module);
   bind_matrix(module);
   bind_diagnosis(module);
+  bind_multi(module);
   bind_io(module);
   bind_ranking(module);
   bind_edit(module);

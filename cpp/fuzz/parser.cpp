@@ -1,4 +1,4 @@
-// The fuzz target of the parser that BEGINS_FORMAT selects.
+// The fuzz target of the parser that BEGINS_FORMAT and OUTCOME_OF select.
 
 #include <cstddef>
 #include <cstdint>
@@ -30,8 +30,9 @@ bool is_of_format(std::string_view input) {
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string_view input(reinterpret_cast<const char*>(data), size);
   if (!is_of_format(input)) return 0;
-  const std::string outcome = testing::outcome_of(input);
-  if (outcome != testing::outcome_of(input, 1 + size % 7)) std::abort();
-  if (outcome.rfind("p ", 0) == 0 && outcome != testing::outcome_of(outcome)) std::abort();
+  const std::string outcome = testing::OUTCOME_OF(input);
+  if (outcome != testing::OUTCOME_OF(input, 1 + size % 7)) std::abort();
+  const bool is_written = outcome.rfind("p ", 0) == 0 || outcome.rfind("gm ", 0) == 0;
+  if (is_written && outcome != testing::OUTCOME_OF(outcome)) std::abort();
   return 0;
 }

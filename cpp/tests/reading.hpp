@@ -1,12 +1,14 @@
 // Reading from memory, for the tests and the fuzzers.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <string>
 #include <string_view>
 #include <variant>
 
 #include "dualmatch/io.hpp"
+#include "dualmatch/multi_io.hpp"
 
 namespace dualmatch::testing {
 
@@ -37,6 +39,25 @@ inline std::string outcome_of(std::string_view text, std::size_t piece_size = st
       return to_dd(*problem, file.nodes, file.labels);
     }
     return "matrices of size " + std::to_string(std::get<MatrixProblem>(file.problem).n_nodes());
+  } catch (const InputError& error) {
+    return error.what();
+  }
+}
+
+// The same for a multi-graph file. A pair with no problem is written out in full, so one with many
+// objects or points gives only its numbers.
+inline std::string multi_outcome_of(std::string_view text,
+                                    std::size_t piece_size = std::string::npos) {
+  constexpr Index kMost = 20;
+  try {
+    const MultiProblem problem = read_multi(pieces_of(text, piece_size), "input");
+    const Index largest = *std::max_element(problem.sizes().begin(), problem.sizes().end());
+    if (std::max(problem.n_objects(), largest) > kMost) {
+      return std::to_string(problem.n_objects()) + " objects of up to " + std::to_string(largest);
+    }
+    std::string written;
+    write(problem, [&](std::string_view piece) { written += piece; });
+    return written;
   } catch (const InputError& error) {
     return error.what();
   }

@@ -5,6 +5,8 @@ import typing as _typing
 
 from ._io import read, write
 from ._many import solve_many
+from ._multi_problem import MultiProblem
+from ._multi_result import MultiProgress, MultiResult
 from ._pose import fit_pose
 from ._problem import Problem
 from ._result import Progress, Result
@@ -29,6 +31,9 @@ __all__ = [
     "EditResult",
     "Margin",
     "Margins",
+    "MultiProblem",
+    "MultiProgress",
+    "MultiResult",
     "Problem",
     "Progress",
     "Result",

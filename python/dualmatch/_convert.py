@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import operator
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -202,8 +202,41 @@ def as_point_sets(P: ArrayLike, Q: ArrayLike, may_differ: bool = False) -> tuple
             f"P has shape {first.shape} and Q {second.shape}; both must be 2-D or both 3-D, or "
             "both 1-D"
         )
-    first, second = (np.pad(X, [(0, 0), (0, int(X.shape[1] == 1))]) for X in (first, second))
-    return first, second
+    return _off_the_line(first), _off_the_line(second)
+
+
+def as_many_point_sets(name: str, sets: Any, may_differ: bool = False) -> list[Floats]:
+    """The same for a list of sets."""
+    given = as_list(name, sets, "a list with the points of each object")
+    columns = names_of(given[0], 1) if given else None
+    checked = [
+        _as_points(f"{name}[{g}]", aligned(f"{name}[{g}]", X, 1, columns, f"those of {name}[0]"))
+        for g, X in enumerate(given)
+    ]
+    of_width = {X.shape[1]: g for g, X in reversed(list(enumerate(checked))) if len(X)}
+    if len(of_width) > 1 and not may_differ:
+        g, h = sorted(of_width.values())[:2]
+        raise ValueError(
+            f"{name}[{g}] has shape {checked[g].shape} and {name}[{h}] {checked[h].shape}; all "
+            "must be 2-D or all 3-D, or all 1-D"
+        )
+    return [
+        _off_the_line(X if len(X) else np.zeros((0, max(of_width, default=2)))) for X in checked
+    ]
+
+
+def as_list(name: str, values: Any, what: str) -> list[Any]:
+    """A list with something for each object, in order."""
+    is_ordered = isinstance(values, Iterable) and not isinstance(
+        values, Set | Mapping | str | bytes
+    )
+    if not is_ordered or hasattr(values, "columns"):
+        raise TypeError(f"{name} has type {type(values).__name__}; it must be {what}")
+    return list(values)
+
+
+def _off_the_line(points: Floats) -> Floats:
+    return np.pad(points, [(0, 0), (0, int(points.shape[1] == 1))])
 
 
 def _as_points(name: str, values: Any) -> Floats:

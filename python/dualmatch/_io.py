@@ -10,6 +10,7 @@ from typing import IO, Any
 from . import _core
 from ._convert import Floats, Indices, as_flag
 from ._files import FilePath, compressing, read_pieces, replacing
+from ._multi_problem import MultiProblem
 from ._problem import Problem
 from ._side import Side
 from ._warning import warn
@@ -32,18 +33,33 @@ def read(source: FilePath | IO[bytes] | IO[str], *, energies: bool | None = None
             and the line.
         OSError: Where the file cannot be opened or read.
     """
+    problem = read_any(source, energies=energies, multi=False)
+    assert isinstance(problem, Problem)
+    return problem
+
+
+def read_any(
+    source: FilePath | IO[bytes] | IO[str],
+    *,
+    energies: bool | None = None,
+    multi: bool | None = None,
+) -> Problem | MultiProblem:
+    """Unless `multi` says which is wanted, a file of several sections gives a MultiProblem."""
     if source == "-" or source is sys.stdin:
-        return _read_stream(getattr(sys.stdin, "buffer", sys.stdin), energies)
+        return _read_stream(getattr(sys.stdin, "buffer", sys.stdin), energies, multi)
     if isinstance(source, str | bytes | os.PathLike):
         with open(source, "rb") as file:
-            return _read_stream(file, energies)
+            return _read_stream(file, energies, multi)
     if not hasattr(source, "read"):
         raise TypeError(f"source must be a path or an open file, not {type(source).__name__}")
-    return _read_stream(source, energies)
+    return _read_stream(source, energies, multi)
 
 
-def write(problem: Problem, target: FilePath | IO[bytes] | IO[str]) -> None:
+def write(problem: Problem | MultiProblem, target: FilePath | IO[bytes] | IO[str]) -> None:
     """Writes a dd file, from which `read` gets exactly this problem.
+
+    A `MultiProblem` gives a multi-graph file, for `MultiProblem.read`, LPMP and pylibmgm. There a
+    pair with no problem is written out as one that allows everything at no cost.
 
     Positions in the plane and neighbours are kept. A failed write leaves an existing file whole.
 
@@ -56,8 +72,9 @@ def write(problem: Problem, target: FilePath | IO[bytes] | IO[str]) -> None:
         ValueError: On what dd cannot hold: triples, an offset, or costs of unassigned nodes and
             unused labels other than 0.
     """
-    if not isinstance(problem, Problem):
-        raise TypeError(f"problem must be a Problem, not {type(problem).__name__}")
+    if not isinstance(problem, Problem | MultiProblem):
+        kind = type(problem).__name__
+        raise TypeError(f"problem must be a Problem or a MultiProblem, not {kind}")
     if target == "-":
         _write_stream(problem, sys.stdout)
     elif isinstance(target, str | bytes | os.PathLike):
@@ -70,14 +87,20 @@ def write(problem: Problem, target: FilePath | IO[bytes] | IO[str]) -> None:
         raise TypeError(f"target must be a path or an open file, not {type(target).__name__}")
 
 
-def _read_stream(stream: IO[Any], energies: bool | None) -> Problem:
+def _read_stream(
+    stream: IO[Any], energies: bool | None, multi: bool | None
+) -> Problem | MultiProblem:
     name = _name_of(stream)
     pieces = read_pieces(stream, name)
-    core, nodes, labels, states, doubt = _core.read(
-        lambda: next(pieces, b""), name, as_flag("energies", energies)
+    (core, sides, states), doubt = _core.read(
+        lambda: next(pieces, b""), name, as_flag("energies", energies), multi
     )
-    if doubt and energies is None:
+    is_multi = isinstance(core, _core.MultiProblem)
+    if doubt and (energies is None or is_multi):
         warn(doubt)
+    if is_multi:
+        return MultiProblem._wrap(core, [Side(*side) for side in sides])
+    nodes, labels = sides
     names = tuple(states.tolist()) or None
     return Problem._wrap(core, Side(*nodes), Side(*labels, names=names))
 
@@ -89,13 +112,13 @@ def _name_of(stream: IO[Any]) -> str:
     return os.fsdecode(name).encode(errors="backslashreplace").decode()
 
 
-def _write_stream(problem: Problem, stream: IO[Any]) -> None:
+def _write_stream(problem: Problem | MultiProblem, stream: IO[Any]) -> None:
     is_text = isinstance(stream, io.TextIOBase) or hasattr(stream, "encoding")
+    sides = (problem._nodes, problem._labels) if isinstance(problem, Problem) else problem._objects
     _core.write(
-        problem._explicit(),
+        problem._explicit() if isinstance(problem, Problem) else problem._core,
         lambda piece: stream.write(piece.decode() if is_text else piece),
-        _geometry(problem._nodes),
-        _geometry(problem._labels),
+        [_geometry(side) for side in sides],
     )
 
 

@@ -224,12 +224,9 @@ class Problem:
         return problem
 
     def _hold(self, core: Any, nodes: Side, labels: Side) -> None:
-        for array in (nodes.positions, nodes.neighbors, labels.positions, labels.neighbors):
-            if array is not None:
-                array.flags.writeable = False
         object.__setattr__(self, "_core", core)
-        object.__setattr__(self, "_nodes", nodes)
-        object.__setattr__(self, "_labels", labels)
+        object.__setattr__(self, "_nodes", nodes.frozen())
+        object.__setattr__(self, "_labels", labels.frozen())
         names = Names(core.n_nodes, core.n_labels, nodes.names, labels.names)
         object.__setattr__(self, "_names", names)
 
@@ -296,10 +293,14 @@ class Problem:
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] > _PICKLE_VERSION:
-            raise ValueError(
-                f"this Problem was pickled in format {state['version']}, and this dualmatch reads "
-                f"formats up to {_PICKLE_VERSION}; upgrade dualmatch"
-            )
+        check_pickle("Problem", state["version"], _PICKLE_VERSION)
         core = getattr(_core, state["form"])(**state["arguments"])
         self._hold(core, Side(**state["nodes"]), Side(**state["labels"]))
+
+
+def check_pickle(kind: str, version: int, newest: int) -> None:
+    if version > newest:
+        raise ValueError(
+            f"this {kind} was pickled in format {version}, and this dualmatch reads formats up to "
+            f"{newest}; upgrade dualmatch"
+        )

@@ -16,6 +16,13 @@ class Side(NamedTuple):
     names: tuple[Hashable, ...] | None = None
     invariance: tuple[str, bool] | None = None  # and `mirror`, of the nodes of `from_points`
 
+    def frozen(self) -> Side:
+        """Itself, with arrays that can no longer be written."""
+        for array in (self.positions, self.neighbors):
+            if array is not None:
+                array.flags.writeable = False
+        return self
+
 
 UNKNOWN = Side()
 

@@ -314,7 +314,7 @@ bool begins_dd(std::string_view first_word) { return classify(first_word) != Rec
 
 ProblemFile read_dd(Scanner& text, const std::function<void()>& poll) {
   if (begins_section(text.peek())) {  // a multi-graph file of two graphs is one problem
-    read_section_line(text, kMaxNodes);
+    read_section_line(text);
     if (!text.next_line()) text.fail("the file ends without the header 'p nodes labels A E'");
   }
   return DdReader(text, "").read(poll);
@@ -324,10 +324,10 @@ bool begins_section(std::string_view first_word) {
   return classify(first_word) == Record::kSection;
 }
 
-std::pair<Index, Index> read_section_line(Scanner& text, std::int64_t highest) {
+std::pair<Index, Index> read_section_line(Scanner& text) {
   text.word();
-  const auto first = static_cast<Index>(text.count("first graph", highest));
-  const auto second = static_cast<Index>(text.count("second graph", highest));
+  const auto first = static_cast<Index>(text.count("first graph", kMaxNodes));
+  const auto second = static_cast<Index>(text.count("second graph", kMaxNodes));
   end_record(text);
   return {first, second};
 }

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include "dualmatch/io.hpp"
@@ -36,17 +37,22 @@ struct MultiFile {
   std::vector<Geometry> objects;  // of each, from the first section that has its positions
 };
 
+using AnyFile = std::variant<ProblemFile, MultiFile>;
+
 bool begins_section(std::string_view first_word);
-std::pair<Index, Index> read_section_line(Scanner& text, std::int64_t highest);
+std::pair<Index, Index> read_section_line(Scanner& text);
 // Starts after the 'gm' line. `name` is the section's in messages.
 DdSection read_dd_section(Scanner& text, const std::string& name,
                           const std::function<void()>& poll);
-MultiFile read_sections(Scanner& text, const std::function<void()>& poll,
-                        const ReadOptions& options);
+// With `may_be_single`, a file of one section gives that problem.
+AnyFile read_sections(Scanner& text, const std::function<void()>& poll, const ReadOptions& options,
+                      bool may_be_single);
 
-// read_multi(), with the geometry.
-MultiFile read_multi_file(const ByteSource& source, const std::string& name,
-                          const std::function<void()>& poll, const ReadOptions& options);
+enum class Wanted : std::uint8_t { kSingle, kMulti, kEither };
+
+// What read() or read_multi() reads. kEither takes a file of several sections for the second.
+AnyFile read_any(const ByteSource& source, const std::string& name,
+                 const std::function<void()>& poll, const ReadOptions& options, Wanted wanted);
 
 bool begins_qaplib(std::string_view first_word);
 ProblemFile read_qaplib(Scanner& text, const std::function<void()>& poll);

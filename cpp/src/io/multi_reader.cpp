@@ -50,14 +50,26 @@ class MultiReader {
  public:
   MultiReader(Scanner& text, const std::function<void()>& poll) : text_(text), poll_(poll) {}
 
-  void read_sections() {
-    if (!begins_section(text_.peek())) {
-      text_.fail("a multi-graph file begins with 'gm g h', not with " + quote_word(text_.peek()) +
-                 "; a single problem is read by `read`");
+  AnyFile read(const ReadOptions& options, bool may_be_single) && {
+    for (bool has_next = true; has_next;) {
+      const std::int64_t line = text_.line();
+      const auto [g, h] = read_section_line(text_);
+      const std::string name =
+          "the section 'gm " + std::to_string(g) + " " + std::to_string(h) + "'";
+      DdSection section = read_dd_section(text_, name, poll_);
+      has_next = section.has_next;
+      if (may_be_single && sections_.empty() && !has_next) return std::move(section.file);
+      check_objects(g, h, text_.place(line) + name);
+      add(g, h, std::move(section), name, line);
     }
-    while (read_section()) {
-    }
+    return std::move(*this).finish(options);
   }
+
+ private:
+  struct Section {
+    ProblemFile file;
+    std::int64_t line;
+  };
 
   MultiFile finish(const ReadOptions& options) && {
     if (options.warn) warn_of_early_end(options.warn);
@@ -74,7 +86,8 @@ class MultiReader {
     std::vector<ObjectPair> pairs;
     std::vector<Geometry> objects(sizes.size());
     const auto keep = [&](Index g, Geometry& geometry) {
-      if (objects[g].positions.empty() && geometry.positions.size() == std::size_t(sizes[g])) {
+      if (objects[g].positions.empty() &&
+          geometry.positions.size() == static_cast<std::size_t>(sizes[g])) {
         objects[g] = std::move(geometry);
       }
     };
@@ -91,32 +104,28 @@ class MultiReader {
     return {MultiProblem(std::move(pairs), std::move(sizes)), std::move(objects)};
   }
 
- private:
-  struct Section {
-    ProblemFile file;
-    std::int64_t line;
-  };
-
-  // Returns whether another follows.
-  bool read_section() {
-    const std::int64_t line = text_.line();
-    const auto [g, h] = read_section_line(text_, kMaxObjects - 1);
-    const std::string name = "the section 'gm " + std::to_string(g) + " " + std::to_string(h) + "'";
-    if (g == h) text_.fail(name + " joins an object to itself");
+  void check_objects(Index g, Index h, const std::string& section) const {
+    if (g == h) throw InputError(section + " joins an object to itself");
     if (g > h) {
-      text_.fail(name + " is reversed; the lower object comes first, and its points are the nodes");
+      throw InputError(section + " is reversed; the lower object comes first, and its points are " +
+                       "the nodes");
+    }
+    if (h >= kMaxObjects) {
+      throw LimitError(section + " is past the limit of " + std::to_string(kMaxObjects) +
+                       " objects");
     }
     if (const auto earlier = sections_.find({g, h}); earlier != sections_.end()) {
-      text_.fail(name + " repeats that of line " + std::to_string(earlier->second.line));
+      throw InputError(section + " repeats that of line " + std::to_string(earlier->second.line));
     }
-    DdSection section = read_dd_section(text_, name, poll_);
+  }
+
+  void add(Index g, Index h, DdSection section, const std::string& name, std::int64_t line) {
     const Problem& problem = std::get<Problem>(section.file.problem);
     sizes_.resize(std::max<std::size_t>(sizes_.size(), h + 1));
     settle(g, {problem.n_nodes(), section.states_nodes, section.header_line}, name);
     settle(h, {problem.n_labels(), section.states_labels, section.header_line}, name);
-    admit(problem);
+    admit(problem, text_.place(section.header_line));
     sections_.emplace(std::pair(g, h), Section{std::move(section.file), line});
-    return section.has_next;
   }
 
   void settle(Index object, const Size& size, const std::string& section) {
@@ -134,12 +143,10 @@ class MultiReader {
     known = size;
   }
 
-  void admit(const Problem& problem) {
+  void admit(const Problem& problem, const std::string& place) {
     n_assignments_ += problem.n_assignments();
-    check_count(text_.place(text_.line()) + "the number of points of all objects", n_points_,
-                kMaxNodes);
-    check_count(text_.place(text_.line()) + "the number of assignments of all pairs",
-                n_assignments_, kMaxAssignments);
+    check_count(place + "the number of points of all objects", n_points_, kMaxNodes);
+    check_count(place + "the number of assignments of all pairs", n_assignments_, kMaxAssignments);
     bytes_ += kBytesPerSection + kBytesPerNode * (problem.n_nodes() + problem.n_labels()) +
               kBytesPerAssignment * problem.n_assignments() +
               kKeptBytesPerTerm * static_cast<double>(problem.n_pairs());
@@ -175,11 +182,9 @@ class MultiReader {
 
 }  // namespace
 
-MultiFile read_sections(Scanner& text, const std::function<void()>& poll,
-                        const ReadOptions& options) {
-  MultiReader reader(text, poll);
-  reader.read_sections();
-  return std::move(reader).finish(options);
+AnyFile read_sections(Scanner& text, const std::function<void()>& poll, const ReadOptions& options,
+                      bool may_be_single) {
+  return MultiReader(text, poll).read(options, may_be_single);
 }
 
 }  // namespace dualmatch::io

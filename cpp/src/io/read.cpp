@@ -27,22 +27,31 @@ class FileSource {
   std::vector<char> piece_ = std::vector<char>(std::size_t{1} << 18U);
 };
 
-void find_first_word(io::Scanner& text) {
-  if (!text.next_line()) text.fail("the file is empty, or has only comments");
-}
-
 }  // namespace
+
+io::AnyFile io::read_any(const ByteSource& source, const std::string& name,
+                         const std::function<void()>& poll, const ReadOptions& options,
+                         Wanted wanted) {
+  Scanner text(source, name);
+  if (!text.next_line()) text.fail("the file is empty, or has only comments");
+  const std::string_view first = text.peek();
+  if (wanted != Wanted::kSingle && begins_section(first)) {
+    return read_sections(text, poll, options, wanted == Wanted::kEither);
+  }
+  if (wanted == Wanted::kMulti) {
+    text.fail("a multi-graph file begins with 'gm g h', and this one with " + quote_word(first) +
+              "; for a single problem, use dualmatch's read");
+  }
+  if (begins_dd(first)) return read_dd(text, poll);
+  if (begins_uai(first)) return read_uai(text, poll, options);
+  if (begins_qaplib(first)) return read_qaplib(text, poll);
+  text.fail("the format is not known: the file begins with " + quote_word(first) +
+            ", where dd has a record such as 'p', QAPLIB a number, and UAI 'MARKOV' or 'BAYES'");
+}
 
 ProblemFile read(const ByteSource& source, const std::string& name,
                  const std::function<void()>& poll, const ReadOptions& options) {
-  io::Scanner text(source, name);
-  find_first_word(text);
-  const std::string_view first = text.peek();
-  if (io::begins_dd(first)) return io::read_dd(text, poll);
-  if (io::begins_uai(first)) return io::read_uai(text, poll, options);
-  if (io::begins_qaplib(first)) return io::read_qaplib(text, poll);
-  text.fail("the format is not known: the file begins with " + io::quote_word(first) +
-            ", where dd has a record such as 'p', QAPLIB a number, and UAI 'MARKOV' or 'BAYES'");
+  return std::get<ProblemFile>(io::read_any(source, name, poll, options, io::Wanted::kSingle));
 }
 
 ProblemFile read(const std::filesystem::path& path, const ReadOptions& options) {
@@ -50,16 +59,10 @@ ProblemFile read(const std::filesystem::path& path, const ReadOptions& options) 
   return read(std::ref(file), path.u8string(), {}, options);
 }
 
-io::MultiFile io::read_multi_file(const ByteSource& source, const std::string& name,
-                                  const std::function<void()>& poll, const ReadOptions& options) {
-  Scanner text(source, name);
-  find_first_word(text);
-  return read_sections(text, poll, options);
-}
-
 MultiProblem read_multi(const ByteSource& source, const std::string& name,
                         const std::function<void()>& poll, const ReadOptions& options) {
-  return io::read_multi_file(source, name, poll, options).problem;
+  return std::get<io::MultiFile>(io::read_any(source, name, poll, options, io::Wanted::kMulti))
+      .problem;
 }
 
 MultiProblem read_multi(const std::filesystem::path& path, const ReadOptions& options) {

@@ -36,6 +36,7 @@ _LEAST_TOLERANCE = 0.2
 _SEARCHED_NEIGHBORS = 16
 _FEW_IMAGES = 2_000_000
 _FEW_TRIANGLES = 1_000_000
+_SHARE_THAT_FITS = 0.5  # of the images of an edge among near candidates, roughly
 _SHARE_OF_EDGES = 0.6  # beside triangles, whose relaxation is weaker
 _ADVICE = "check `invariance` and `mirror`, or give `descriptors` or a list of `candidates`"
 
@@ -78,13 +79,53 @@ def point_model(
     return (assignments[:, ::-1] if is_swapped else assignments), terms
 
 
+def needs_pose(n: int, m: int) -> bool:
+    """Whether sets of these sizes are too large to get every assignment."""
+    return n * m > _MOST_WITHOUT_POSE
+
+
+def model_in_frame(
+    P: PointSet,
+    Q: PointSet,
+    errors: Floats,
+    candidates: int | None,
+    most_terms: float,
+    tolerance: float | None,
+) -> tuple[Rows, tuple[Any, ...]]:
+    """As `point_model`, for two of many sets that already lie in one frame, up to `errors`.
+
+    A cluster needs each two of its points to be candidates, so the candidates are those of both
+    sides. Only the nearest of them get rewards, where all would pass `most_terms`.
+    """
+    if len(P.points) > len(Q.points):
+        assignments, terms = model_in_frame(Q, P, errors, candidates, most_terms, tolerance)
+        return assignments[:, ::-1], terms
+    pose = Alignment(P.points, 1.0, True, errors)
+    if candidates is None:
+        forth = _candidates_in_pose(pose, Q.points)
+        back = _candidates_in_pose(pose._replace(places=Q.points), P.points)
+    else:
+        forth, back = (_nearest(X.points, Y.points, candidates) for X, Y in ((P, Q), (Q, P)))
+    assignments = in_order(np.concatenate([forth, back[:, ::-1]]))
+    nodes, labels = assignments.T
+    order = np.lexsort((norms((P.points[nodes] - Q.points[labels]).T), nodes))
+    ranks = np.arange(len(nodes)) - np.searchsorted(nodes, nodes)
+    count = np.sqrt(most_terms / (_SHARE_THAT_FITS * max(len(P.edges), 1)))
+    near = np.sort(order[ranks < max(int(count), _FEWEST_IN_POSE)])
+    tolerance = tolerance or _tolerance_in_pose(pose, P.edges)
+    pairs, costs = edge_terms(
+        P.points, Q.points, P.edges, None, assignments[near], as_vectors, tolerance
+    )
+    return assignments, (near[pairs], costs)
+
+
 def _find_pose(
     source: PointSet, target: PointSet, candidates: Rows | int | None, settings: Settings
 ) -> tuple[Alignment | None, bool]:
     """The pose, if one is needed, and whether the model is built in it or takes only its scale."""
     n, m = len(source.points), len(target.points)
     motion = Motion.of(settings.invariance, settings.mirror)
-    is_large = n * m > _MOST_WITHOUT_POSE
+    is_large = needs_pose(n, m)
     has_hints = isinstance(candidates, np.ndarray) or source.descriptors is not None
     for_candidates = not has_hints and (is_large or (candidates is None and m >= _UNEQUAL * n))
     for_handedness = motion.turns and not motion.mirrors and n > 2

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,31 +44,57 @@ def from_points(
 ) -> Parts:
     given = P, Q
     P, Q = as_point_sets(*given)
-    if not isinstance(invariance, str) or invariance not in TOLERANCES:
-        names = ", ".join(TOLERANCES)
-        raise ValueError(f"invariance is {invariance!r}; it must be one of {names}")
-    if tolerance is not None:
-        tolerance = _as_amount("tolerance", tolerance, may_be_zero=False)
-    settings = Settings(invariance, as_flag("mirror", mirror), tolerance)
     features = None
     if descriptors is not None:
         features = _as_descriptors(descriptors, *given, (len(P), len(Q)))
-    descriptor_weight = _as_amount("descriptor_weight", descriptor_weight)
-    threshold = _as_amount("threshold", threshold)
-    _check_units(tolerance or 0, threshold, 1 + (descriptor_weight if features else 0))
+    model = Model.of(
+        invariance, mirror, tolerance, threshold, descriptor_weight, features is not None
+    )
     chosen = _as_candidates(candidates, len(P), len(Q))
 
-    nodes = PointSet(P, _edges(P, edges), features[0] if features else None)
-    labels = PointSet(Q, _edges(Q, edges), features[1] if features else None)
-    assignments, terms = point_model(nodes, labels, chosen, settings)
-    unary = np.full(len(assignments), threshold)
-    if features is not None:
-        unary -= descriptor_weight * _likeness(*features, assignments)
+    nodes = PointSet(P, edges_of(P, edges), features[0] if features else None)
+    labels = PointSet(Q, edges_of(Q, edges), features[1] if features else None)
     return Parts(
-        from_arrays(len(P), len(Q), assignments, unary, *terms),
-        Side(P, nodes.edges.astype(np.int32), invariance=(invariance, settings.mirror)),
+        model.problem(nodes, labels, *point_model(nodes, labels, chosen, model.settings)),
+        Side(P, nodes.edges.astype(np.int32), invariance=(invariance, model.settings.mirror)),
         Side(Q, labels.edges.astype(np.int32)),
     )
+
+
+class Model(NamedTuple):
+    """The checked options that say what a match costs."""
+
+    settings: Settings
+    threshold: float
+    descriptor_weight: float
+
+    @staticmethod
+    def of(
+        invariance: str,
+        mirror: bool,
+        tolerance: float | None,
+        threshold: float,
+        descriptor_weight: float,
+        has_descriptors: bool,
+    ) -> Model:
+        if not isinstance(invariance, str) or invariance not in TOLERANCES:
+            names = ", ".join(TOLERANCES)
+            raise ValueError(f"invariance is {invariance!r}; it must be one of {names}")
+        if tolerance is not None:
+            tolerance = _as_amount("tolerance", tolerance, may_be_zero=False)
+        settings = Settings(invariance, as_flag("mirror", mirror), tolerance)
+        descriptor_weight = _as_amount("descriptor_weight", descriptor_weight)
+        threshold = _as_amount("threshold", threshold)
+        _check_units(tolerance or 0, threshold, 1 + descriptor_weight * has_descriptors)
+        return Model(settings, threshold, descriptor_weight)
+
+    def problem(
+        self, P: PointSet, Q: PointSet, assignments: Rows, terms: tuple[Any, ...]
+    ) -> _core.Problem:
+        unary = np.full(len(assignments), self.threshold)
+        if P.descriptors is not None and Q.descriptors is not None:
+            unary -= self.descriptor_weight * _likeness(P.descriptors, Q.descriptors, assignments)
+        return from_arrays(len(P.points), len(Q.points), assignments, unary, *terms)
 
 
 def _check_units(tolerance: float, threshold: float, most_reward: float) -> None:
@@ -102,13 +128,17 @@ def _as_descriptors(given: Any, P: Any, Q: Any, sizes: tuple[int, int]) -> tuple
     first, second = as_rows("descriptors[0]", of_p), as_rows("descriptors[1]", of_q)
     check_shape("descriptors[0]", first.shape, (sizes[0], "D"))
     check_shape("descriptors[1]", second.shape, (sizes[1], first.shape[1] if all(sizes) else "D"))
-    is_bytes = isinstance(of_p, np.ndarray) and of_p.dtype == np.uint8 and of_p.max(initial=0) > 1
-    if is_bytes and first.shape[1] in _BYTES_OF_BINARY_DESCRIPTORS:
+    warn_of_packed_bits(of_p, first.shape[1])
+    return first, second
+
+
+def warn_of_packed_bits(given: Any, width: int) -> None:
+    is_bytes = isinstance(given, np.ndarray) and given.dtype == np.uint8
+    if is_bytes and given.max(initial=0) > 1 and width in _BYTES_OF_BINARY_DESCRIPTORS:
         warn(
             "the descriptors look like packed bits, as from ORB, and are compared as numbers; for "
             "the Hamming distance pass np.unpackbits(d, axis=1), and for numbers d.astype(float)"
         )
-    return first, second
 
 
 def _as_candidates(given: ArrayLike | None, n_nodes: int, n_labels: int) -> Rows | int | None:
@@ -134,7 +164,7 @@ def _likeness(first: Floats, second: Floats, assignments: Rows) -> Floats:
     return np.asarray(np.maximum(1 - distances**2 / (mean_square or 1.0), 0.0))
 
 
-def _edges(points: Floats, kind: str | int) -> Rows:
+def edges_of(points: Floats, kind: str | int) -> Rows:
     if not isinstance(kind, str):
         return nearest_edges(points, as_integer("edges", kind, 0, _core.MAX_NODES))
     if kind != "delaunay":
