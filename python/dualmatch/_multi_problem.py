@@ -69,7 +69,7 @@ class MultiProblem:
 
     @classmethod
     def read(cls, source: FilePath | IO[bytes] | IO[str]) -> MultiProblem:
-        """Reads a multi-graph file of LPMP or pylibmgm, plain or packed; `dualmatch.write` writes one.
+        """Reads a multi-graph file of LPMP, pylibmgm or `dualmatch.write`, plain or packed.
 
         Args:
             source: A path, "-" for standard input, or an open file, which is left open.

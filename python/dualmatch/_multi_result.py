@@ -54,9 +54,9 @@ class MultiResult:
     reason: str | None = None
 
     def matching(self, g: int, h: int) -> NDArray[np.intp] | None:
-        """For each point of object g, the point of h in its cluster, or -1; like `Result.assignment`.
+        """For each point of object g, the point of h in its cluster, or -1.
 
-        The objects may come in either order, and need not have a problem.
+        It is like `Result.assignment`. The objects may come in either order, and need not have a problem.
         """
         if self.clusters is None:
             return None

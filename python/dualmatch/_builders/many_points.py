@@ -1,6 +1,6 @@
 """The pair problems of many point sets.
 
-Finding a pose takes most of the time of a large pair. So each large set is laid once on the largest,
+Finding a pose takes most of a large pair's time. So each large set is laid once on the largest,
 and the pairs are built in that common frame. Their poses then agree, even on a symmetric shape.
 """
 

@@ -22,6 +22,7 @@ SOLVE_OPTIONS = (
     "seed",
     "threads",
     "patience",
+    "cutoff",
 )
 POINTS_OPTIONS = ("invariance", "mirror", "tolerance", "threshold", "candidates")
 
@@ -43,7 +44,9 @@ def given(arguments: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]
 def check(arguments: argparse.Namespace) -> None:
     """Refuses now what would otherwise fail after the solve, or destroy an input."""
     files = arguments.files
-    if arguments.command != "solve" and len(files) != 2:
+    if arguments.command == "points" and len(files) < 2:
+        raise ValueError("points takes two tables or more, and got 1")
+    if arguments.command not in ("solve", "points") and len(files) != 2:
         advice = "; match them in pairs" if len(files) > 2 else ""
         raise ValueError(f"{arguments.command} takes two tables, and got {len(files)}{advice}")
     if arguments.command == "solve" and arguments.output and len(files) > 1:
@@ -92,9 +95,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"dualmatch {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, summary, add_options in (
-        ("points", "match two tables of points", _add_points_options),
+        ("points", "match two or more tables of points", _add_points_options),
         ("graphs", "match the nodes of two lists of edges", _add_graphs_options),
-        ("solve", "solve dd, QAPLIB or UAI files", _add_solve_options),
+        ("solve", "solve dd, multi-graph, QAPLIB or UAI files", _add_solve_options),
     ):
         command = commands.add_parser(
             name,
@@ -122,9 +125,11 @@ def _add_tables(command: argparse.ArgumentParser, columns: str) -> None:
 def _add_points_options(command: argparse.ArgumentParser) -> None:
     command.description = (
         "Matches the points of A to those of B so that their shape is kept. A perfect fit costs -1 "
-        "a point, and any point may stay unmatched."
+        "a point, and any point may stay unmatched. The points of three or more tables are grouped "
+        "into clusters, each with one point of a table at most."
     )
     _add_tables(command, "x, y, maybe z, and maybe name")
+    command.usage = "%(prog)s A.csv B.csv [C.csv ...] [options]"
     add = command.add_argument
     add(
         "--invariance",
@@ -150,17 +155,25 @@ def _add_graphs_options(command: argparse.ArgumentParser) -> None:
 
 def _add_solve_options(command: argparse.ArgumentParser) -> None:
     command.description = (
-        "Prints each file's best matching, its cost, and a bound on the least cost."
+        "Prints each file's best matching, its cost, and a bound on the least cost. It reads dd, "
+        "QAPLIB and UAI files, and multi-graph files, of which it prints the clusters."
     )
     add = command.add_argument
-    add("files", nargs="+", metavar="FILE", help="dd, QAPLIB or UAI, packed or not; - for stdin")
+    add("files", nargs="+", metavar="FILE", help="plain or packed; - for stdin")
     add("--energies", action=argparse.BooleanOptionalAction, help="whether UAI tables hold costs")
     add("--jobs", metavar="J", type=int, help="files at once (default: enough to fill the cores)")
 
 
 def _add_shared_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("results").add_argument
-    add("-o", "--output", metavar="FILE", type=Path, help="write the matches as CSV; - for stdout")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        help="write the matches as CSV; - for stdout. "
+        "Clusters may also go to FILE.json, as pylibmgm's solution",
+    )
     add("--plot", metavar="FILE", type=Path, help="draw the run to a .png, .pdf or .svg file")
     add("--json", action="store_true", help="print one JSON object a problem, each on one line")
     add("--log", metavar="FILE", type=Path, help="write a JSON line for each iteration")
@@ -170,6 +183,7 @@ def _add_shared_options(command: argparse.ArgumentParser) -> None:
     add("--max-iterations", metavar="N", type=int, help="default: 1000, and no limit for auto")
     add("--patience", metavar="S", type=float, help="stop after S seconds with no better matching")
     add("--gap", metavar="G", type=float, help="stop at this relative gap (default: 1e-6)")
+    add("--cutoff", metavar="C", type=float, help="stop once the bound is above C")
     add("--no-tighten", dest="tighten", action="store_false", help="add no triplets (not for auto)")
     add("--seed", metavar="K", type=int, help="seeds the randomised searches (default: 0)")
     add("--threads", metavar="T", type=int, help="threads for each solve (default: 1)")

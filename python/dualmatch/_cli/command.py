@@ -14,19 +14,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._io import read
 from .._many import check_options, outcome, running
-from .._problem import Problem
 from .._progress import ProgressLine
-from .._result import Result
-from .._solve import solve
-from .arguments import POINTS_OPTIONS, SOLVE_OPTIONS, check, given, parse
-from .graphs import graphs_problem
-from .matches import write_matches
-from .numbers import MARKS
-from .points import points_problem
+from .answer import Answer, Solver
+from .arguments import SOLVE_OPTIONS, check, given, parse
+from .inputs import readers
+from .matches import write_output
 from .report import Log, as_json, as_text
-from .subject import Subject
 
 _FOUND, _NOT_FOUND, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 0, 1, 2, 130, 141
 _USER_ERRORS = (ValueError, OSError, MemoryError, ModuleNotFoundError, UserWarning)
@@ -39,40 +33,39 @@ class _Job:
     """One problem, and what has become of it."""
 
     name: str
-    load: Callable[[], tuple[Problem, Subject]]
-    subject: Subject | None = None  # set when the input is read
-    result: Result | None = None
+    read: Callable[[], Solver]
+    is_read: bool = False
+    answer: Answer | None = None
     status: int | None = None  # set when the job is reported
 
-    def run(self, options: dict[str, Any], log: Log | None) -> Result:
-        problem, self.subject = self.load()
+    def run(self, options: dict[str, Any], log: Log | None) -> Answer:
+        solver = self.read()
+        self.is_read = True
         if options["progress"]:
             _activity.erase()
-        callback = partial(log.record, self.name) if log else None
-        result = solve(problem, fixed=self.subject.fixed, callback=callback, **options)
+        answer = solver({**options, "callback": partial(log.record, self.name) if log else None})
         if log:
-            log.finish(self.name, result)
-        return result
+            log.finish(self.name, answer.result)
+        return answer
 
-    def report(self, ended: Result | Exception, arguments: Namespace, is_first: bool) -> None:
+    def report(self, ended: Answer | Exception, arguments: Namespace, is_first: bool) -> None:
         if isinstance(ended, Exception):
             if not isinstance(ended, _USER_ERRORS):
                 raise ended
             # The readers' errors name the file themselves.
-            self.status = _complain(ended, f"{self.name}: " if self.subject else "")
+            self.status = _complain(ended, f"{self.name}: " if self.is_read else "")
             return
-        assert self.subject
-        self.result = ended
-        self.status = _NOT_FOUND if ended.assignment is None else _FOUND
+        self.answer = ended
+        self.status = _FOUND if ended.is_found else _NOT_FOUND
         output = arguments.output and str(arguments.output)
         try:
             if output:
-                write_matches(output, self.subject, ended)
+                write_output(output, ended.content(output))
         finally:  # a full disk does not lose the result
             if arguments.json:
-                print(as_json(self.subject, ended), flush=True)
+                print(as_json(ended), flush=True)
             elif output != "-":
-                text = as_text(self.subject, ended, sys.stdout.isatty() or bool(output), output)
+                text = as_text(ended, sys.stdout.isatty() or bool(output), output)
                 print(text if is_first else f"\n{text}", flush=True)
 
 
@@ -92,32 +85,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _complain(error)
 
 
-def _jobs(arguments: Namespace) -> list[_Job]:
-    files, mark = arguments.files, MARKS.get(arguments.decimal)
-    if arguments.command == "solve":
-        return [_Job(file, partial(_file_problem, file, arguments.energies)) for file in files]
-    if arguments.command == "points":
-        load = partial(points_problem, files, mark, given(arguments, POINTS_OPTIONS))
-    else:
-        load = partial(graphs_problem, files, mark, arguments.directed, arguments.seeds)
-    return [_Job(" and ".join(files), load)]
-
-
-def _file_problem(file: str, energies: bool | None) -> tuple[Problem, Subject]:
-    try:
-        problem = read(file, energies=energies)
-    except ValueError as error:
-        if "the format is not known" not in str(error):
-            raise
-        raise ValueError(f"{error}; for tables, use dualmatch points or dualmatch graphs") from None
-    return problem, Subject((file,), (problem._nodes, problem._labels))
-
-
 def _run(arguments: Namespace) -> int:
     options = given(arguments, SOLVE_OPTIONS)
     check_options(options)
     check(arguments)
-    jobs = _jobs(arguments)
+    jobs = [_Job(name, read) for name, read in readers(arguments)]
     options["progress"] = sys.stderr.isatty() and 1 in (len(jobs), arguments.jobs)
     with ExitStack() as stack:
         log = None
@@ -125,7 +97,7 @@ def _run(arguments: Namespace) -> int:
             log = Log(stack.enter_context(arguments.log.open("w", encoding="utf-8")), len(jobs) > 1)
         _run_jobs(jobs, options, log, arguments)
     if arguments.plot:
-        _plot([job for job in jobs if job.result], arguments.plot)
+        _plot(jobs, arguments.plot)
     return max(job.status or _FOUND for job in jobs)
 
 
@@ -135,7 +107,7 @@ def _run_jobs(
     """Reports the jobs in order. After Ctrl-C, it reports the best of those that had begun."""
     tasks = [partial(job.run, options, log) for job in jobs]
     pool = ThreadPoolExecutor(arguments.jobs) if arguments.jobs else None
-    futures: list[Future[Result]] = []
+    futures: list[Future[Answer]] = []
     if options["progress"] and arguments.command != "solve":
         _activity.show("reading the tables and setting up")
     try:
@@ -149,7 +121,7 @@ def _run_jobs(
     except KeyboardInterrupt:
         _activity.erase()
         for job, future in zip(jobs, futures, strict=False):
-            if job.subject and job.status is None:
+            if job.is_read and job.status is None:
                 job.report(outcome(future), arguments, job is jobs[0])
         if any(future.running() for future in futures):
             os._exit(_INTERRUPTED)  # Python would wait for a thread that is blocked on its input
@@ -159,8 +131,8 @@ def _run_jobs(
 def _plot(jobs: list[_Job], path: Path) -> None:
     from .picture import save  # needs matplotlib
 
-    if jobs and jobs[0].subject:
-        save(path, {job.name: job.result for job in jobs if job.result}, jobs[0].subject)
+    if answers := {job.name: job.answer for job in jobs if job.answer}:
+        save(path, answers)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

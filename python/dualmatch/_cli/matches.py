@@ -1,29 +1,41 @@
-"""The matches as a CSV file."""
+"""The matches as a file."""
 
 from __future__ import annotations
 
 import csv
 import io
 import sys
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 from .._files import compressing, replacing
-from .._result import Result
 from .names import guarded
-from .subject import Subject
 from .text import display_name
 
 
-def write_matches(path: str, subject: Subject, result: Result) -> None:
-    """A column for each side, and a row for each match. "-" is standard output."""
-    header = [display_name(file) for file in subject.files]
-    if len(header) == 1:
-        header = ["variable", "state"] if subject.sides[1].names else ["node", "label"]
-    elif header[0] == header[1]:
-        header[1] += " (2)"
+def headings(files: Iterable[str]) -> list[str]:
+    """A distinct one for each file's column."""
+    seen: Counter[str] = Counter()
+    names = []
+    for name in map(display_name, files):
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return names
+
+
+def as_csv(rows: Iterable[Sequence[object]]) -> str:
+    """None is an empty cell."""
+
+    def cell(value: object) -> object:
+        return value if value is None or isinstance(value, float) else guarded(str(value))
+
     text = io.StringIO()
-    rows = [header, *(result.mapping or {}).items()]
-    csv.writer(text, lineterminator="\n").writerows([guarded(str(x)) for x in row] for row in rows)
-    content = text.getvalue()
+    csv.writer(text, lineterminator="\n").writerows(map(cell, row) for row in rows)
+    return text.getvalue()
+
+
+def write_output(path: str, content: str) -> None:
+    """The path "-" is standard output."""
     if path == "-":
         sys.stdout.buffer.write(content.encode())
         sys.stdout.flush()

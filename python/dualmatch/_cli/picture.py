@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,11 @@ from .. import plot  # first, since it says how to install matplotlib
 from .._convert import Floats
 from .._pose import fit_pose
 from .._result import Result
-from .subject import Ends, Overlap, Subject
+from ..plot._canvas import FAINT, INK, RIGHT, WRONG, graph_layout, widest_view
+from .answer import Answer
+from .clusters import ClustersAnswer
+from .pair import PairAnswer
+from .subject import Overlap, Subject
 from .text import display_name
 
 # isort: split
@@ -23,7 +29,10 @@ from matplotlib.figure import Figure
 
 _MOST_NODES_DRAWN = 150
 _MOST_NODES_NAMED = 40
-_LAYOUT_STEPS = 200
+_MOST_POINTS_SIDE_BY_SIDE = 250
+_NARROW, _WIDE = 4.8, 7.2  # inches
+
+_Panel = tuple[float, Callable[[Axes], object]]  # its width, and what draws it
 
 
 def check_format(path: Path) -> None:
@@ -32,25 +41,55 @@ def check_format(path: Path) -> None:
         raise ValueError(f"--plot {path}: the name must end in one of .{', .'.join(formats)}")
 
 
-def save(path: Path, results: dict[str, Result], subject: Subject) -> None:
-    """The subject is that of the first result."""
-    first = next(iter(results.values()))
+def save(path: Path, answers: dict[str, Answer]) -> None:
+    """Several answers get only their convergence."""
+    first = next(iter(answers.values()))
+    panels = _panels(first) if len(answers) == 1 and first.is_found else []
     figure = Figure(layout="constrained")
-    positions = [side.positions for side in subject.sides if side.positions is not None]
-    is_placed = len(positions) == 2 and np.isfinite(np.vstack(positions)).all()
-    if len(results) == 1 and (is_placed or subject.edges) and first.assignment is not None:
-        figure.set_size_inches(12, 4.5)
-        ax, beside = figure.subplots(1, 2, width_ratios=(2, 3))
-        if overlap := subject.overlap(first.assignment):
-            _draw_graphs(beside, subject, first, overlap)
-        elif subject.points:
-            _draw_points(beside, subject, first)
-        else:
-            plot.matching(first, *positions, edges=subject.sides[0].neighbors, ax=beside)
+    if panels:
+        widths = [_NARROW, *(width for width, _ in panels)]
+        figure.set_size_inches(sum(widths), 4.5)
+        ax, *others = figure.subplots(1, len(widths), width_ratios=widths)
+        for beside, (_, draw) in zip(others, panels, strict=True):
+            draw(beside)
     else:
         ax = figure.add_subplot()
-    plot.convergence(first if len(results) == 1 else results, ax=ax)
+    runs = {name: answer.result for name, answer in answers.items()}
+    plot.convergence(first.result if len(runs) == 1 else runs, ax=ax)
     figure.savefig(path)
+
+
+def _panels(answer: Answer) -> list[_Panel]:
+    if isinstance(answer, ClustersAnswer):
+        return [(_WIDE, partial(_draw_clusters, answer=answer))]
+    assert isinstance(answer, PairAnswer) and answer.result.assignment is not None
+    subject, result = answer.subject, answer.result
+    positions = [side.positions for side in subject.sides if side.positions is not None]
+    if overlap := subject.overlap(answer.result.assignment):
+        return [(_WIDE, lambda ax: _draw_graphs(ax, subject, result, overlap))]
+    if subject.points:
+        return [(_WIDE, lambda ax: _draw_points(ax, subject, result))]
+    if len(positions) == 2 and np.isfinite(np.vstack(positions)).all():
+        edges = subject.sides[0].neighbors
+        return [(_WIDE, lambda ax: plot.matching(result, *positions, edges=edges, ax=ax))]
+    return []
+
+
+def _draw_clusters(ax: Axes, answer: ClustersAnswer) -> None:
+    """Without positions, it shows how many objects the clusters span."""
+    positions, members = answer.positions, answer.result.members
+    assert members is not None
+    if positions and np.isfinite(np.vstack(positions)).all():
+        titles = [Path(title).name for title in answer.titles]
+        overlay = sum(answer.sizes) > _MOST_POINTS_SIDE_BY_SIDE
+        plot.clusters(answer.result, positions, overlay=overlay, titles=titles, ax=ax)
+        return
+    spans = np.count_nonzero(members >= 0, axis=1)
+    counts = np.bincount(spans, spans, minlength=len(answer.sizes) + 1)
+    counts[1] = sum(answer.sizes) - spans.sum()
+    ax.bar(np.arange(1, len(counts)), counts[1:], color=RIGHT)
+    ax.set(xlabel="objects in the point's cluster", ylabel="points")
+    ax.locator_params(integer=True)
 
 
 def _short(file: str) -> str:
@@ -66,17 +105,15 @@ def _draw_points(ax: Axes, subject: Subject, result: Result) -> None:
     if len(nodes) > 1:
         pose = fit_pose(subject.points, result)
         P = P @ pose[:-1, :-1].T + pose[:-1, -1]
-    if Q.shape[1] == 3:
-        spread = Q - Q.mean(axis=0)
-        view = np.linalg.eigh(spread.T @ spread)[1][:, :0:-1]
-        P, Q = P @ view, Q @ view
+    view = widest_view(Q)
+    P, Q = P @ view, Q @ view
     size = np.clip(2000 / max(len(P), len(Q)), 2, 50)
     first, second = map(_short, subject.files)
     ax.scatter(Q[:, 0], Q[:, 1], size, "none", edgecolors="#777777", linewidths=0.6, label=second)
-    ax.scatter(P[:, 0], P[:, 1], size / 3, plot._RIGHT, linewidths=0, label=f"{first}, laid on it")
+    ax.scatter(P[:, 0], P[:, 1], size / 3, RIGHT, linewidths=0, label=f"{first}, laid on it")
     lines = list(np.stack([P[nodes], Q[labels]], axis=1))
     label = f"{len(nodes)} matches"
-    ax.add_collection(LineCollection(lines, colors=plot._WRONG, linewidths=0.8, label=label))
+    ax.add_collection(LineCollection(lines, colors=WRONG, linewidths=0.8, label=label))
     alone = np.setdiff1d(np.arange(len(Q)), labels)
     _name(
         ax, subject, result, np.append(np.arange(len(P)), len(P) + alone), np.vstack([P, Q[alone]])
@@ -91,7 +128,7 @@ def _draw_graphs(ax: Axes, subject: Subject, result: Result, overlap: Overlap) -
     first, second = map(_short, subject.files)
     kinds = ("in both", f"only in {first}", f"only in {second}")
     legend = [f"{kind}: {len(ends)}" for kind, ends in zip(kinds, overlap, strict=True)]
-    colors = [plot._RIGHT, plot._WRONG, "#999999"]
+    colors = [RIGHT, WRONG, FAINT]
     if max(len(side.names or ()) for side in subject.sides) > _MOST_NODES_DRAWN:
         _draw_by_degree(ax, overlap, legend, colors)
     else:
@@ -125,11 +162,11 @@ def _draw_overlay(
 ) -> None:
     """The two graphs laid on one another."""
     nodes, inverse = np.unique(np.concatenate(overlap), return_inverse=True)
-    places = _layout(len(nodes), inverse.reshape(-1, 2))
+    places = graph_layout(len(nodes), inverse.reshape(-1, 2))
     for ends, label, color in zip(overlap, legend, colors, strict=True):
         lines = list(places[np.searchsorted(nodes, ends)])
         ax.add_collection(LineCollection(lines, colors=color, label=label, linewidths=1.2))
-    ax.scatter(places[:, 0], places[:, 1], s=14, color=plot._INK, zorder=3)
+    ax.scatter(places[:, 0], places[:, 1], s=14, color=INK, zorder=3)
     _name(ax, subject, result, nodes, places)
     ax.margins(0.08)
     ax.set_axis_off()
@@ -151,19 +188,3 @@ def _name(
     style: dict[str, Any] = {"ha": "center", "size": 8, "parse_math": False}
     for node, (x, y) in zip(nodes, places, strict=True):
         ax.annotate(texts[node], (x, y), (0, 6), textcoords="offset points", **style)
-
-
-def _layout(n_nodes: int, ends: Ends) -> Floats:
-    """Places whose distances follow those in the graph, by stress majorisation."""
-    steps = np.full((n_nodes, n_nodes), np.inf)
-    steps[ends[:, 0], ends[:, 1]] = steps[ends[:, 1], ends[:, 0]] = 1
-    np.fill_diagonal(steps, 0)
-    for via in range(n_nodes):
-        steps = np.minimum(steps, steps[:, via, None] + steps[via])
-    steps[np.isinf(steps)] = steps[np.isfinite(steps)].max() + 1
-    places = np.random.default_rng(0).normal(size=(n_nodes, 2))
-    for _ in range(_LAYOUT_STEPS):
-        apart = places[:, None] - places
-        stretch = steps / np.maximum(np.linalg.norm(apart, axis=2), 1e-9)
-        places = (stretch[:, :, None] * apart).mean(axis=1)
-    return places

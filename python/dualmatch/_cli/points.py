@@ -8,8 +8,10 @@ import numpy as np
 
 from .. import _core
 from .._convert import Floats
+from .._multi_problem import MultiProblem
 from .._problem import Problem
 from .._warning import warn
+from .answer import Inputs
 from .subject import Subject
 from .table import Table, parse_table, quoted, words
 from .text import read_text
@@ -28,20 +30,41 @@ class Points(NamedTuple):
 def points_problem(
     files: list[str], mark: str | None, options: dict[str, Any]
 ) -> tuple[Problem, Subject]:
-    first, second = (read_points(file, mark) for file in files)
+    first, second = _read_alike(files, mark)
     P, Q = first.positions, second.positions
-    if P.shape[1] != Q.shape[1]:
-        raise ValueError(
-            f"{files[0]} has {first.description}, and {files[1]} {second.description}; both must "
-            f"be 2-D or both 3-D, so {_HOW_TO_HEAD}"
-        )
-    if sorted(first.axes) == sorted(second.axes) and len(set(first.axes)) == P.shape[1]:
-        Q = Q[:, [second.axes.index(axis) for axis in first.axes]]
     built = Problem.from_points(P, Q, **options)
     sides = built._nodes._replace(names=first.names), built._labels._replace(names=second.names)
     problem = Problem._wrap(built._core, *sides)
     descriptions = first.description, second.description
     return problem, Subject(tuple(files), sides, descriptions, points=problem)
+
+
+def many_points_problem(
+    files: list[str], mark: str | None, options: dict[str, Any]
+) -> tuple[MultiProblem, Inputs]:
+    tables = _read_alike(files, mark)
+    built = MultiProblem.from_points([table.positions for table in tables], **options)
+    objects = [side._replace(names=t.names) for side, t in zip(built._objects, tables, strict=True)]
+    inputs = Inputs(tuple(files), tuple(table.description for table in tables))
+    return MultiProblem._wrap(built._core, objects), inputs
+
+
+def _read_alike(files: list[str], mark: str | None) -> list[Points]:
+    """The tables, with their axes in the order of the first."""
+    first, *others = (read_points(file, mark) for file in files)
+    tables, width = [first], first.positions.shape[1]
+    for file, other in zip(files[1:], others, strict=True):
+        if other.positions.shape[1] != width:
+            word = "both" if len(files) == 2 else "all"
+            raise ValueError(
+                f"{files[0]} has {first.description}, and {file} {other.description}; {word} must "
+                f"be 2-D or {word} 3-D, so {_HOW_TO_HEAD}"
+            )
+        if sorted(first.axes) == sorted(other.axes) and len(set(first.axes)) == width:
+            order = [other.axes.index(axis) for axis in first.axes]
+            other = other._replace(positions=other.positions[:, order])
+        tables.append(other)
+    return tables
 
 
 def read_points(path: str, mark: str | None = None) -> Points:
