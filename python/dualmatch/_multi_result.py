@@ -56,7 +56,7 @@ class MultiResult:
     def matching(self, g: int, h: int) -> NDArray[np.intp] | None:
         """For each point of object g, the point of h in its cluster, or -1.
 
-        It is like `Result.assignment`. The objects may come in either order, and need not have a problem.
+        It is like `Result.assignment`. The objects may come in either order.
         """
         if self.clusters is None:
             return None
