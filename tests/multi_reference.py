@@ -10,7 +10,7 @@ import dualmatch as dm
 
 
 def random_specs(seed, *, writable=False):
-    """The sizes of up to four objects, and the specs of their pairs, of a kind that the seed chooses.
+    """The sizes of up to four objects and their pairs' specs, of a kind that the seed chooses.
 
     Kinds: missing pairs, empty objects, sparse candidates, ties and infinite costs; and unless a
     file must hold them, complete matchings, costs of staying alone, triples and offsets.

@@ -185,8 +185,8 @@ def test_plot_draws_the_matching(run, command, text):
 @pytest.mark.parametrize(
     ("command", "message"),
     [
-        ("points a.csv", "points takes two tables, and got 1"),
-        ("points a.csv b.csv b.csv", "points takes two tables, and got 3; match them in pairs"),
+        ("points a.csv", "points takes two tables, and got 1; three or more will do too"),
+        ("graphs g.csv h.csv h.csv", "graphs takes two tables, and got 3; match them in pairs"),
         ("points a.csv missing.csv", "missing.csv: No such file or directory"),
         ("points a.csv space.csv", "space.csv 1 point in 3-D; both must be 2-D or both 3-D"),
         ("points a.csv g.csv", "g.csv, line 1: a point has 2 or 3 coordinates"),

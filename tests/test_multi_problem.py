@@ -46,7 +46,6 @@ def test_the_cost_is_that_of_the_definition_also_after_pickling():
         )
 
 
-@pytest.mark.filterwarnings("ignore:.*is it truncated")
 def test_a_file_keeps_every_cost_and_has_every_pair():
     for seed in range(150):
         sizes, specs = random_specs(seed, writable=True)

@@ -20,7 +20,6 @@ from ._tasks.edit import (
     edit_distances,
     graph_edit_distance,
 )
-
 from ._tasks.ranking import Margin, Margins, k_best, margins
 
 __version__ = "0.1.0"

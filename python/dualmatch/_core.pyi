@@ -95,6 +95,13 @@ def edit_distances(
     on_progress: Callable[[int], None] | None,
     /,
 ) -> tuple[_Costs, _Costs]: ...
+def solve_multi(
+    problem: MultiProblem,
+    options: dict[str, Any],
+    start: list[_Indices] | None,
+    listener: Callable[..., bool] | None,
+    /,
+) -> tuple[list[NDArray[np.intp]] | None, _Fields]: ...
 def why_infeasible(
     problem: Problem | MatrixProblem,
     fixed: _Indices,

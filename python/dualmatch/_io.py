@@ -74,7 +74,7 @@ def write(problem: Problem | MultiProblem, target: FilePath | IO[bytes] | IO[str
     """
     if not isinstance(problem, Problem | MultiProblem):
         kind = type(problem).__name__
-        raise TypeError(f"problem must be a Problem or a MultiProblem, not {kind}")
+        raise TypeError(f"problem must be a Problem, not {kind}; a MultiProblem will do too")
     if target == "-":
         _write_stream(problem, sys.stdout)
     elif isinstance(target, str | bytes | os.PathLike):

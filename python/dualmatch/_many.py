@@ -11,7 +11,9 @@ from typing import Any, TypeVar
 
 from . import _core
 from ._files import FilePath
-from ._io import read
+from ._io import read_any
+from ._multi_problem import MultiProblem
+from ._multi_result import MultiResult
 from ._problem import Problem
 from ._result import Result
 from ._solve import solve, stop_flag
@@ -23,25 +25,25 @@ _SECONDS_BETWEEN_POLLS = 0.05
 
 
 def solve_many(
-    problems: Iterable[Problem | FilePath],
+    problems: Iterable[Problem | MultiProblem | FilePath],
     executor: Executor | None = None,
     *,
     energies: bool | None = None,
     **options: Any,
-) -> list[Result | Exception]:
+) -> list[Result | MultiResult | Exception]:
     """Solves each problem, and returns the results in order.
 
     Where one problem fails, its exception stands in place of its result, and the others go on.
     A bad option is raised at once.
 
     Args:
-        problems: Problems, or paths, which the workers read.
+        problems: Problems or MultiProblems, or paths of either, which the workers read.
         executor: Any `concurrent.futures.Executor`, such as Dask's ``client.get_executor()``. It
             is left running. By default, threads fill the available cores.
         energies: As for `read`, for the paths.
         **options: Those of `solve`. The time limit applies to each problem by itself.
     """
-    if isinstance(problems, (Problem, str, bytes, os.PathLike)):
+    if isinstance(problems, (Problem, MultiProblem, str, bytes, os.PathLike)):
         raise TypeError("problems must be a list of problems or paths; for just one, use solve")
     check_options(options)
     tasks = [partial(_read_and_solve, problem, energies, options) for problem in problems]
@@ -101,10 +103,10 @@ def _run(task: Callable[[], T], stop: _core.StopFlag | None, nonce: str) -> T:
 
 
 def _read_and_solve(
-    source: Problem | FilePath, energies: bool | None, options: dict[str, Any]
-) -> Result:
+    source: Problem | MultiProblem | FilePath, energies: bool | None, options: dict[str, Any]
+) -> Result | MultiResult:
     if isinstance(source, (str, bytes, os.PathLike)):
-        source = read(source, energies=energies)
+        source = read_any(source, energies=energies)
     return solve(source, **options)
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._convert import MAX_INDEX, Floats, Indices, as_indices, as_integer, as_list
+from ._core import MultiProblem as Core
 from ._files import FilePath
 from ._frames import aligned
 from ._multi_result import MultiResult
@@ -41,7 +42,7 @@ class MultiProblem:
 
     __module__ = "dualmatch"  # pickles name the public path
     __slots__ = ("__weakref__", "_core", "_objects", "_problems")
-    _core: _core.MultiProblem
+    _core: Core
     _objects: tuple[Side, ...]
     _problems: Mapping[tuple[int, int], Problem] | None
 
@@ -61,7 +62,7 @@ class MultiProblem:
                 explicit[problem] = explicit.get(problem) or problem._explicit()
             except ValueError as error:
                 raise ValueError(f"the pair ({g}, {h}): {error}") from None
-        core = _core.MultiProblem(
+        core = Core(
             [(g, h, explicit[problem]) for g, h, problem in pairs],
             as_indices("sizes", [] if sizes is None else sizes, ("n_objects",)),
         )
@@ -122,16 +123,16 @@ class MultiProblem:
         problems, objects = from_many_points(points, descriptors, pairs, edges, candidates, model)
         sizes = [0 if side.positions is None else len(side.positions) for side in objects]
         listed = [(g, h, problem) for (g, h), problem in problems.items()]
-        return cls._wrap(_core.MultiProblem(listed, np.array(sizes, np.int32)), objects)
+        return cls._wrap(Core(listed, np.array(sizes, np.int32)), objects)
 
     @classmethod
-    def _wrap(cls, core: _core.MultiProblem, objects: Sequence[Side]) -> MultiProblem:
+    def _wrap(cls, core: Core, objects: Sequence[Side]) -> MultiProblem:
         """A problem around an object of the extension. It takes over the sides' arrays."""
         problem = cls.__new__(cls)
         problem._hold(core, objects)
         return problem
 
-    def _hold(self, core: _core.MultiProblem, objects: Sequence[Side]) -> None:
+    def _hold(self, core: Core, objects: Sequence[Side]) -> None:
         object.__setattr__(self, "_core", core)
         object.__setattr__(self, "_objects", tuple(side.frozen() for side in objects))
         object.__setattr__(self, "_problems", None)
@@ -199,7 +200,7 @@ class MultiProblem:
         check_pickle("MultiProblem", state["version"], _PICKLE_VERSION)
         pairs = [(g, h, _core.Problem(**arguments)) for g, h, arguments in state["pairs"]]
         objects = [Side(**fields) for fields in state["objects"]]
-        self._hold(_core.MultiProblem(pairs, state["sizes"]), objects)
+        self._hold(Core(pairs, state["sizes"]), objects)
 
 
 def as_clusters(name: str, given: Any, objects: Sequence[Side] = ()) -> list[Indices]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 
+from ._multi_result import MultiProgress, MultiResult
 from ._result import Progress, Result
 
 _SECONDS_BETWEEN_UPDATES = 0.1
@@ -18,7 +19,7 @@ class ProgressLine:
         self._width = 0
         self._count = ""
 
-    def update(self, now: Progress) -> None:
+    def update(self, now: Progress | MultiProgress) -> None:
         if not self._count and now.seconds - self._shown_at >= _SECONDS_BETWEEN_UPDATES:
             self._shown_at = now.seconds
             self.show(_describe(now.iteration, now))
@@ -30,7 +31,7 @@ class ProgressLine:
             self._shown_at = seconds
             self.show(self._count)
 
-    def close(self, result: Result | None) -> None:
+    def close(self, result: Result | MultiResult | None) -> None:
         """Ends the line, with the result if the run came to one."""
         if result is not None:
             self.show(f"{_describe(result.iterations, result)}  {result.status}")
@@ -49,7 +50,7 @@ class ProgressLine:
             self._width = 0
 
 
-def _describe(iteration: int, state: Progress | Result) -> str:
+def _describe(iteration: int, state: Progress | Result | MultiProgress | MultiResult) -> str:
     return (
         f"iteration {iteration}  {state.seconds:.1f} s  cost {state.cost:.7g}  "
         f"bound {state.bound:.7g}  gap {state.gap:.2g}"

@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 import os
 import threading
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from contextvars import ContextVar
 from dataclasses import replace
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._convert import Indices, as_flag, as_integer, as_number
+from ._multi_problem import MultiProblem, as_clusters
+from ._multi_result import MultiProgress, MultiResult
 from ._problem import Problem
 from ._progress import ProgressLine
 from ._result import HISTORY, Progress, Result
@@ -29,6 +31,7 @@ Pairs = ArrayLike | Set[tuple[Any, Any]] | Mapping[Any, Any]
 stop_flag: ContextVar[_core.StopFlag | None] = ContextVar("stop_flag", default=None)
 
 
+@overload
 def solve(
     problem: Problem,
     method: str = "auto",
@@ -45,14 +48,50 @@ def solve(
     patience: float | None = None,
     forbidden: Pairs | None = None,
     cutoff: float | None = None,
-) -> Result:
+) -> Result: ...
+@overload
+def solve(
+    problem: MultiProblem,
+    method: str = "auto",
+    time_limit: float | None = 10.0,
+    max_iterations: int | None = None,
+    gap: float = 1e-6,
+    tighten: bool = True,
+    start: Iterable[ArrayLike] | MultiResult | None = None,
+    fixed: None = None,
+    callback: Callable[[MultiProgress], object] | None = None,
+    progress: bool = False,
+    seed: int | None = 0,
+    threads: int = 1,
+    patience: float | None = None,
+    forbidden: None = None,
+    cutoff: float | None = None,
+) -> MultiResult: ...
+def solve(
+    problem: Problem | MultiProblem,
+    method: str = "auto",
+    time_limit: float | None = 10.0,
+    max_iterations: int | None = None,
+    gap: float = 1e-6,
+    tighten: bool = True,
+    start: Any = None,
+    fixed: Pairs | None = None,
+    callback: Callable[[Any], object] | None = None,
+    progress: bool = False,
+    seed: int | None = 0,
+    threads: int = 1,
+    patience: float | None = None,
+    forbidden: Pairs | None = None,
+    cutoff: float | None = None,
+) -> Result | MultiResult:
     """Finds a matching of least cost, and a lower bound on that cost.
 
     The same problem, options and seed give the same result on the same instruction set, unless the
     clock ends the run. A solve releases the GIL, and many threads may solve one problem at once.
 
     Args:
-        problem: What to solve.
+        problem: What to solve. A `MultiProblem` gives a `MultiResult`, and its callback gets a
+            `MultiProgress`. It takes no `fixed` or `forbidden`, and no method but "auto".
         method: One of `METHODS`.
         time_limit: In seconds, set-up included; None for no limit.
         max_iterations: None means 1000 for the paper's methods, and no limit for "auto".
@@ -60,7 +99,8 @@ def solve(
         tighten: Whether the paper's methods add triplet factors when the bound stalls. It does
             nothing under "auto".
         start: A matching to start from, like `Result.assignment` or `Result.mapping`. The result
-            is never worse.
+            is never worse. For a `MultiProblem`, clusters or an earlier result, which may be of its
+            first objects only.
         fixed: Pairs that must hold: (k, 2) positions of a node and a label, or a dict of names like
             `Result.mapping`.
         callback: Gets a `Progress` at each iteration; a true return value stops the run.
@@ -78,30 +118,67 @@ def solve(
         ValueError: On a bad option, or where the method's tables would not fit in memory.
     """
     line = ProgressLine() if as_flag("progress", progress) else None
-    options = problem_options(
-        problem,
-        start=start,
-        fixed=fixed,
-        forbidden=forbidden,
-        method=method,
-        time_limit=time_limit,
-        max_iterations=max_iterations,
-        gap=gap,
-        tighten=tighten,
-        callback=callback,
-        line=line,
-        seed=seed,
-        threads=threads,
-        patience=patience,
-        cutoff=cutoff,
-    )
-    result = None
+    given: dict[str, Any] = {
+        "start": start,
+        "fixed": fixed,
+        "forbidden": forbidden,
+        "method": method,
+        "time_limit": time_limit,
+        "max_iterations": max_iterations,
+        "gap": gap,
+        "tighten": tighten,
+        "callback": callback,
+        "line": line,
+        "seed": seed,
+        "threads": threads,
+        "patience": patience,
+        "cutoff": cutoff,
+    }
+    result: Result | MultiResult | None = None
     try:
-        result = to_result(problem, _core.solve(problem._core, options), options)
+        if isinstance(problem, MultiProblem):
+            result = _solve_multi(problem, **given)
+        else:
+            options = problem_options(problem, **given)
+            result = to_result(problem, _core.solve(problem._core, options), options)
         return result
     finally:
         if line is not None:
             line.close(result)
+
+
+def _solve_multi(
+    problem: MultiProblem, *, start: Any, fixed: object, forbidden: object, **others: Any
+) -> MultiResult:
+    options = core_options(**others)
+    if options["method"] != "auto":
+        raise ValueError(f"method is {options['method']!r}; many objects are solved only by 'auto'")
+    for name, pairs in (("fixed", fixed), ("forbidden", forbidden)):
+        if pairs is not None:
+            raise ValueError(
+                f"{name} is for one pair of objects, and not for a MultiProblem; give the pair's "
+                "problem costs of inf instead"
+            )
+    start = start.clusters if isinstance(start, MultiResult) else start
+    clusters, fields = _core.solve_multi(
+        problem._core,
+        {**options, "callback": None},
+        None if start is None else as_clusters("start", start, problem._objects),
+        _listener(others["callback"], others["line"], MultiProgress),
+    )
+    names = tuple(side.names for side in problem._objects)
+    result = MultiResult(clusters, *fields[1:-1], np.frombuffer(fields[-1], HISTORY), names)
+    if result.status != "infeasible":
+        return result
+    return replace(result, reason=_why_no_clusters(problem))
+
+
+def _why_no_clusters(problem: MultiProblem) -> str:
+    for objects, pair in problem.problems.items():
+        names = pair._names.describe_node, pair._names.describe_label
+        if reason := _core.why_infeasible(pair._core, _NO_PAIRS, _NO_PAIRS, *names):
+            return f"in the pair {objects}, {reason}"
+    return "all matchings that agree with each other have a cost of inf, which forbids"
 
 
 def problem_options(
@@ -177,14 +254,16 @@ def core_options(
 
 
 def _listener(
-    callback: Callable[[Progress], object] | None, line: ProgressLine | None
+    callback: Callable[[Any], object] | None,
+    line: ProgressLine | None,
+    kind: type[Progress | MultiProgress] = Progress,
 ) -> Callable[..., bool] | None:
     """What the core calls with the fields of a Progress; None spares it the GIL."""
     if callback is None and line is None:
         return None
 
     def listen(*fields: Any) -> bool:
-        now = Progress(*fields)
+        now = kind(*fields)
         if line is not None:
             line.update(now)
         return callback is not None and bool(callback(now))

@@ -49,6 +49,10 @@ def from_many_points(
     model: Model,
 ) -> tuple[dict[tuple[int, int], _core.Problem], list[Side]]:
     """The problem of each pair, and what is known of each object."""
+    if isinstance(points, np.ndarray) and points.ndim == 2:
+        raise ValueError(
+            "points is one array of 2 dimensions; it must be a list with the points of each object"
+        )
     given = as_list("points", points, "a list with the points of each object")
     positions = as_many_point_sets("points", given)
     features = _as_descriptors(descriptors, given, positions)

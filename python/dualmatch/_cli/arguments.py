@@ -45,7 +45,7 @@ def check(arguments: argparse.Namespace) -> None:
     """Refuses now what would otherwise fail after the solve, or destroy an input."""
     files = arguments.files
     if arguments.command == "points" and len(files) < 2:
-        raise ValueError("points takes two tables or more, and got 1")
+        raise ValueError("points takes two tables, and got 1; three or more will do too")
     if arguments.command not in ("solve", "points") and len(files) != 2:
         advice = "; match them in pairs" if len(files) > 2 else ""
         raise ValueError(f"{arguments.command} takes two tables, and got {len(files)}{advice}")

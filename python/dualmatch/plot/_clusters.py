@@ -65,7 +65,9 @@ def clusters(
     faces[is_member] = colors[cluster[is_member]]
     size = np.clip((8000 if overlay else 16000) / max(len(cluster), 1), 2, 30 if overlay else 60)
     rims = ["none" if member else FAINT for member in is_member]
-    ax.scatter(*everyone.T, s=size, c=faces, edgecolors=rims, linewidths=0.6, zorder=3)
+    ax.scatter(
+        everyone[:, 0], everyone[:, 1], size, faces, edgecolors=rims, linewidths=0.6, zorder=3
+    )
     if overlay:
         lines = list(np.stack([everyone[is_member], centers[cluster[is_member]]], axis=1))
         ax.add_collection(LineCollection(lines, colors=faces[is_member], linewidths=0.6))
