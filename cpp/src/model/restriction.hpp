@@ -39,6 +39,9 @@ class Restriction {
   // Returns the problem's offset and leaves it with none, so that its sums round more finely.
   double take_offset() { return std::exchange(problem_.offset_, 0.0); }
 
+  // Gives the problem another finite unary cost, after which it no longer stands for the whole.
+  void set_unary(Index a, double cost) { problem_.unary_[a] = cost; }
+
   // The numbers in the whole problem.
   Index whole_assignment(Index a) const { return assignments_[a]; }
   Index whole_state(const Problem& whole, Index state) const;
