@@ -15,8 +15,9 @@ namespace dualmatch {
 class MultiBound {
  public:
   // Costs one pass over the terms, which no deadline ends. The problem and the deadline must
-  // outlive this.
-  MultiBound(const MultiProblem& problem, std::uint64_t seed, Deadline& deadline);
+  // outlive this. Cuts go through as many pairs as fit in about `memory` bytes.
+  MultiBound(const MultiProblem& problem, std::uint64_t seed, Deadline& deadline,
+             double memory = 2.5e9);
   ~MultiBound();
   MultiBound(const MultiBound&) = delete;
   MultiBound& operator=(const MultiBound&) = delete;
@@ -30,7 +31,7 @@ class MultiBound {
   // Valid at every moment; infinite where there is no solution.
   double bound() const;
 
-  // Whether further steps would gain next to nothing.
+  // Whether further steps would gain next to nothing. A step with a lower cutoff may end that.
   bool has_stalled() const;
 
   // For each of the problem's pairs the relaxation's matching, or nothing before there are any.

@@ -2,16 +2,24 @@
 
 #include "model/states.hpp"
 
-namespace dualmatch::multi {
+namespace dualmatch::multi_bound {
+
+std::optional<Restriction> reduce(const Problem& problem, Deadline& deadline) {
+  return Restriction::make(problem, std::vector(count_states(problem), Choice::kOpen), deadline);
+}
 
 ReducedPair::ReducedPair(const ObjectPair& pair, Deadline& deadline)
-    : pair_(&pair),
-      rest_(Restriction::make(*pair.problem,
-                              std::vector(count_states(*pair.problem), Choice::kOpen), deadline)) {
+    : pair_(&pair), rest_(reduce(*pair.problem, deadline)) {
   if (!rest_) return;
   number_.assign(pair.problem->n_assignments(), kNoAssignment);
   for (Index a = 0; a < problem().n_assignments(); ++a) number_[rest_->whole_assignment(a)] = a;
   survey_ = survey_costs(problem(), deadline);
+}
+
+Restriction ReducedPair::with_costs(const std::vector<double>& costs) const {
+  Restriction copy = rest_.value();
+  for (Index a = 0; a < problem().n_assignments(); ++a) copy.set_unary(a, costs[a]);
+  return copy;
 }
 
 Assignment ReducedPair::points(Index a) const {
@@ -23,4 +31,4 @@ Index ReducedPair::find(Index first_point, Index second_point) const {
   return whole == kNoAssignment ? kNoAssignment : number_[whole];
 }
 
-}  // namespace dualmatch::multi
+}  // namespace dualmatch::multi_bound

@@ -8,7 +8,10 @@
 #include "model/restriction.hpp"
 #include "model/survey.hpp"
 
-namespace dualmatch::multi {
+namespace dualmatch::multi_bound {
+
+// The problem without what no matching can use; nothing where that shows it to have none.
+std::optional<Restriction> reduce(const Problem& problem, Deadline& deadline);
 
 class ReducedPair {
  public:
@@ -24,6 +27,9 @@ class ReducedPair {
   // Its unary costs are finite, and each of its nodes and labels has an assignment.
   const Problem& problem() const { return rest_->problem(); }
   const CostSurvey& survey() const { return survey_; }
+
+  // A copy of problem() whose unary costs are the first of these, which must be finite.
+  Restriction with_costs(const std::vector<double>& costs) const;
 
   // The points of the first object and of the second that an assignment joins.
   Assignment points(Index a) const;
@@ -41,4 +47,4 @@ class ReducedPair {
   CostSurvey survey_;
 };
 
-}  // namespace dualmatch::multi
+}  // namespace dualmatch::multi_bound
