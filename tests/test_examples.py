@@ -35,7 +35,8 @@ def scratch_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "name", sorted({path.name for path in ROOT.glob("examples/*.py")} - {"train.py"})
+    "name",
+    sorted({path.name for path in ROOT.glob("examples/*.py")} - {"mean_shape.py", "train.py"}),
 )
 def test_an_example_gets_its_answer(name, capsys):
     runpy.run_path(f"examples/{name}", run_name="__main__")
@@ -46,6 +47,12 @@ def test_the_training_examples_loss_falls(capsys):
     runpy.run_path("examples/train.py", run_name="__main__")
     first, *_, last = map(float, re.findall(r"loss (\S+)", capsys.readouterr().out))
     assert last < first / 4
+
+
+def test_the_mean_shape_is_built_from_the_house_frames(data, monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["mean_shape.py", str(data / "points/cmu-house.csv")])
+    runpy.run_path("examples/mean_shape.py", run_name="__main__")
+    assert "30 of 30 clusters hold one landmark in all 8 frames" in capsys.readouterr().out
 
 
 def test_the_example_file_is_solved():

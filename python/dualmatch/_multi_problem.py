@@ -98,7 +98,7 @@ class MultiProblem:
         tolerance: float | None = None,
         edges: Literal["delaunay"] | int = "delaunay",
         candidates: int | None = None,
-        threshold: float = 0.0,
+        threshold: float = 0.3,
         mirror: bool = True,
     ) -> MultiProblem:
         """Matches point sets so that local shape is kept, by the costs of `Problem.from_points`.
@@ -112,6 +112,8 @@ class MultiProblem:
                 all do.
             descriptors: For each object, an (n, D) array.
             candidates: A number k, for each point's k nearest in each other object.
+            threshold: The cost of each match. With 0, as for a pair, stray points join clusters on
+                any slight fit; 0.5 leaves more of them alone.
         """
         from ._builders.many_points import from_many_points  # needs scipy
         from ._builders.points import Model
