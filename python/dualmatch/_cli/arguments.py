@@ -25,6 +25,12 @@ SOLVE_OPTIONS = (
     "cutoff",
 )
 POINTS_OPTIONS = ("invariance", "mirror", "tolerance", "threshold", "candidates")
+_OPERATIONS = {"subst": "changing the label of", "del": "deleting", "ins": "inserting"}
+DISTANCE_OPTIONS = tuple(
+    f"{item}_{name}"
+    for item in ("node", "edge")
+    for name in ("label", *(f"{operation}_cost" for operation in _OPERATIONS))
+)
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -51,6 +57,13 @@ def check(arguments: argparse.Namespace) -> None:
         raise ValueError(f"{arguments.command} takes two tables, and got {len(files)}{advice}")
     if arguments.command == "solve" and arguments.output and len(files) > 1:
         raise ValueError("--output holds the matches of one file; for several, use --json")
+    if arguments.best is not None and arguments.best < 1:
+        raise ValueError(f"--best is {arguments.best}; it must be 1 or more")
+    if arguments.command == "points" and len(files) > 2 and (arguments.margins or arguments.best):
+        raise ValueError(f"--margins and --best are for two tables, and there are {len(files)}")
+    for name, cost in given(arguments, DISTANCE_OPTIONS).items():
+        if name.endswith("cost") and not cost >= 0:
+            raise ValueError(f"--{name.replace('_', '-')} is {cost:g}; it must be 0 or more")
     if arguments.jobs is not None and arguments.jobs < 1:
         raise ValueError(f"--jobs is {arguments.jobs}; it must be 1 or more")
     inputs = [*files, arguments.seeds] if arguments.seeds else files
@@ -97,6 +110,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, summary, add_options in (
         ("points", "match two or more tables of points", _add_points_options),
         ("graphs", "match the nodes of two lists of edges", _add_graphs_options),
+        ("distance", "the edit distance of two graphs", _add_distance_options),
         ("solve", "solve dd, multi-graph, QAPLIB or UAI files", _add_solve_options),
     ):
         command = commands.add_parser(
@@ -107,11 +121,11 @@ def _parser() -> argparse.ArgumentParser:
             argument_default=argparse.SUPPRESS,  # the defaults are those of the library
             allow_abbrev=False,
         )
-        command.set_defaults(json=False, directed=False)
-        unset = ("output", "log", "plot", "jobs", "energies", "seeds", "decimal")
+        command.set_defaults(json=False, directed=False, margins=False)
+        unset = ("output", "log", "plot", "jobs", "energies", "seeds", "decimal", "best")
         command.set_defaults(**dict.fromkeys(unset))
         add_options(command)
-        _add_shared_options(command)
+        _add_shared_options(command, is_distance=name == "distance")
     return parser
 
 
@@ -153,6 +167,24 @@ def _add_graphs_options(command: argparse.ArgumentParser) -> None:
     add("--seeds", metavar="FILE", help="known matches: a node of A and one of B in each row")
 
 
+def _add_distance_options(command: argparse.ArgumentParser) -> None:
+    command.description = (
+        "Finds the cheapest way to edit the graph A into B, and a bound on its cost. Each "
+        "operation costs 1 by default, and inf forbids it. With --cutoff, the exit status is 1 "
+        "where the distance is above that."
+    )
+    _add_tables(command, "source, target, and maybe a label; or GraphML")
+    add = command.add_argument
+    add("--directed", action="store_true", help="a table's edge runs from its source to its target")
+    add(
+        "--node-label", metavar="NAME", help="the attribute to compare; 'name' for the nodes' names"
+    )
+    add("--edge-label", metavar="NAME", help="the attribute or the column to compare")
+    for item, (operation, doing) in itertools.product(("node", "edge"), _OPERATIONS.items()):
+        one = "a node" if item == "node" else "an edge"
+        add(f"--{item}-{operation}-cost", metavar="C", type=float, help=f"for {doing} {one}")
+
+
 def _add_solve_options(command: argparse.ArgumentParser) -> None:
     command.description = (
         "Prints each file's best matching, its cost, and a bound on the least cost. It reads dd, "
@@ -164,7 +196,7 @@ def _add_solve_options(command: argparse.ArgumentParser) -> None:
     add("--jobs", metavar="J", type=int, help="files at once (default: enough to fill the cores)")
 
 
-def _add_shared_options(command: argparse.ArgumentParser) -> None:
+def _add_shared_options(command: argparse.ArgumentParser, is_distance: bool) -> None:
     add = command.add_argument_group("results").add_argument
     add(
         "-o",
@@ -177,13 +209,18 @@ def _add_shared_options(command: argparse.ArgumentParser) -> None:
     add("--plot", metavar="FILE", type=Path, help="draw the run to a .png, .pdf or .svg file")
     add("--json", action="store_true", help="print one JSON object a problem, each on one line")
     add("--log", metavar="FILE", type=Path, help="write a JSON line for each iteration")
+    if not is_distance:
+        add("--margins", action="store_true", help="how much dearer it gets without each match")
+        add("--best", metavar="K", type=int, help="find the K best matchings")
     add = command.add_argument_group("the solver").add_argument
-    add("--method", metavar="M", help=f"one of {', '.join(METHODS)} (default: auto)")
     add("--time-limit", metavar="S", type=float, help="seconds a solve, or inf (default: 10)")
-    add("--max-iterations", metavar="N", type=int, help="default: 1000, and no limit for auto")
     add("--patience", metavar="S", type=float, help="stop after S seconds with no better matching")
     add("--gap", metavar="G", type=float, help="stop at this relative gap (default: 1e-6)")
     add("--cutoff", metavar="C", type=float, help="stop once the bound is above C")
-    add("--no-tighten", dest="tighten", action="store_false", help="add no triplets (not for auto)")
     add("--seed", metavar="K", type=int, help="seeds the randomised searches (default: 0)")
     add("--threads", metavar="T", type=int, help="threads for each solve (default: 1)")
+    if is_distance:
+        return
+    add("--method", metavar="M", help=f"one of {', '.join(METHODS)} (default: auto)")
+    add("--max-iterations", metavar="N", type=int, help="default: 1000, and no limit for auto")
+    add("--no-tighten", dest="tighten", action="store_false", help="add no triplets (not for auto)")

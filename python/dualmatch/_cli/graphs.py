@@ -49,14 +49,9 @@ def graphs_problem(
 
 def read_edges(path: str, directed: bool = False, mark: str | None = None) -> tuple[EdgeList, str]:
     """The graph, and a description of it."""
-    table = parse_table(path, _with_plain_weights(read_text(path)), _is_header)
-    if table.header is None:
-        _judge_first_row(table)
+    table = _edge_table(path, read_text(path))
     source, target, weight = _columns(table)
-    names, ends = _counted_nodes(table, source, target) or _nodes(table, source, target)
-    if len(names) > _core.MAX_NODES:
-        row = int(np.argmax(ends.ravel() >= _core.MAX_NODES)) // 2
-        raise ValueError(f"{table.at(row)}the limit is {_core.MAX_NODES} nodes")
+    names, ends = _ends(table, source, target)
     if weight is None:
         weights = np.ones(len(ends))
     else:
@@ -71,6 +66,52 @@ def read_edges(path: str, directed: bool = False, mark: str | None = None) -> tu
         + (f" in {len(graph.ends)} rows, which add up" if n_edges < len(graph.ends) else "")
         + table.ignored([source, target, weight])
     )
+
+
+def parse_labelled_edges(
+    path: str, text: str, directed: bool, mark: str | None, heading: str | None
+) -> tuple[tuple[str, ...], list[tuple[str, str, object]], str]:
+    """The nodes; each row's ends, with its cell under `heading`; and what is ignored."""
+    table = _edge_table(path, text)
+    label = (
+        None
+        if heading is None
+        else table.find(lambda h: h.lower() == heading.lower(), "the label", True)
+    )
+    source, target, weight = _columns(table, label)
+    if heading is not None and label is None:
+        if heading.lower() != "weight" or weight is None:
+            raise ValueError(
+                f"{table.at()}no column is headed {quoted(heading)}; head the columns source, "
+                f"target and {heading}"
+            )
+        label = weight
+    names, ends = _ends(table, source, target)
+    cells: list[object] = [None] * len(ends) if label is None else [*table.columns[label]]
+    if label is not None and label == weight:
+        cells = table.numbers([label], mark, _core.MAX_COST)[:, 0].tolist()
+    codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+    graph = EdgeList(names, ends, np.array([codes[cell] for cell in cells], float))
+    if not directed:
+        graph = _undirected(table, graph)
+    labels, rows = list(codes), zip(graph.ends.tolist(), graph.weights.tolist(), strict=True)
+    edges = [(names[u], names[v], labels[int(code)]) for (u, v), code in rows]
+    return names, edges, table.ignored([source, target, label])
+
+
+def _edge_table(path: str, text: str) -> Table:
+    table = parse_table(path, _with_plain_weights(text), _is_header)
+    if table.header is None:
+        _judge_first_row(table)
+    return table
+
+
+def _ends(table: Table, source: int, target: int) -> _Nodes:
+    names, ends = _counted_nodes(table, source, target) or _nodes(table, source, target)
+    if len(names) > _core.MAX_NODES:
+        row = int(np.argmax(ends.ravel() >= _core.MAX_NODES)) // 2
+        raise ValueError(f"{table.at(row)}the limit is {_core.MAX_NODES} nodes")
+    return names, ends
 
 
 def _with_plain_weights(text: str) -> str:
@@ -110,7 +151,7 @@ def _judge_first_row(table: Table) -> None:
         )
 
 
-def _columns(table: Table) -> tuple[int, int, int | None]:
+def _columns(table: Table, label: int | None = None) -> tuple[int, int, int | None]:
     source, target = (
         table.find(partial(_heads, end), f"the {end}", needed=True) for end in _END_HEADINGS
     )
@@ -119,7 +160,11 @@ def _columns(table: Table) -> tuple[int, int, int | None]:
         weight = table.find(lambda text: bool({"weight", "weights"} & {*words(text)}), "the weight")
     if source is not None and target is not None:
         return source, target, weight
-    others = [k for k, cells in enumerate(table.columns) if k != weight and (k < 2 or any(cells))]
+    others = [
+        k
+        for k, cells in enumerate(table.columns)
+        if k not in (weight, label) and (k < 2 or any(cells))
+    ]
     if table.header and not table.header[0] and len(others) > 2 and others[0] == 0:
         del others[0]  # the index, as pandas and R write it
     if len(others) == 3 and weight is None and table.is_numeric(others[2]):

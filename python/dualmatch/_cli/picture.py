@@ -14,9 +14,13 @@ from .. import plot  # first, since it says how to install matplotlib
 from .._convert import Floats
 from .._pose import fit_pose
 from .._result import Result
+from .._tasks.ranking import Margins
 from ..plot._canvas import FAINT, INK, RIGHT, WRONG, graph_layout, widest_view
+from ..plot._edits import MOST_LAID_OUT
+from ..plot._margins import draw_by_margin
 from .answer import Answer
 from .clusters import ClustersAnswer
+from .distance import DistanceAnswer
 from .pair import PairAnswer
 from .subject import Overlap, Subject
 from .text import display_name
@@ -25,12 +29,13 @@ from .text import display_name
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 _MOST_NODES_DRAWN = 150
 _MOST_NODES_NAMED = 40
 _MOST_POINTS_SIDE_BY_SIDE = 250
-_NARROW, _WIDE = 4.8, 7.2  # inches
+_NARROW, _WIDE, _LEGEND = 4.8, 7.2, 1.5  # inches
 
 _Panel = tuple[float, Callable[[Axes], object]]  # its width, and what draws it
 
@@ -62,17 +67,54 @@ def save(path: Path, answers: dict[str, Answer]) -> None:
 def _panels(answer: Answer) -> list[_Panel]:
     if isinstance(answer, ClustersAnswer):
         return [(_WIDE, partial(_draw_clusters, answer=answer))]
-    assert isinstance(answer, PairAnswer) and answer.result.assignment is not None
-    subject, result = answer.subject, answer.result
+    if isinstance(answer, DistanceAnswer):
+        if len(answer.edits.node_path) > MOST_LAID_OUT:
+            return []
+        G, H = answer.graphs
+        return [(_WIDE, lambda ax: plot.edits(answer.edits, G, H, **answer.labels, ax=ax))]
+    assert isinstance(answer, PairAnswer)
+    panels: list[_Panel] = []
+    if draw := _matching_drawer(answer):
+        panels.append((_WIDE + _LEGEND * bool(answer.margins), draw))
+    if answer.margins and (draw is None or answer.subject.edges):
+        panels.append((_NARROW, partial(_draw_margins, margins=answer.margins)))
+    if answer.best:
+        panels.append((_NARROW, partial(_draw_best, best=answer.best)))
+    return panels
+
+
+def _matching_drawer(answer: PairAnswer) -> Callable[[Axes], object] | None:
+    subject, result, margins = answer.subject, answer.result, answer.margins
+    assert result.assignment is not None
     positions = [side.positions for side in subject.sides if side.positions is not None]
-    if overlap := subject.overlap(answer.result.assignment):
-        return [(_WIDE, lambda ax: _draw_graphs(ax, subject, result, overlap))]
+    if overlap := subject.overlap(result.assignment):
+        return lambda ax: _draw_graphs(ax, subject, result, overlap)
     if subject.points:
-        return [(_WIDE, lambda ax: _draw_points(ax, subject, result))]
+        return lambda ax: _draw_points(ax, subject, result, margins)
     if len(positions) == 2 and np.isfinite(np.vstack(positions)).all():
         edges = subject.sides[0].neighbors
-        return [(_WIDE, lambda ax: plot.matching(result, *positions, edges=edges, ax=ax))]
-    return []
+        return lambda ax: plot.matching(result, *positions, edges=edges, margins=margins, ax=ax)
+    return None
+
+
+def _draw_margins(ax: Axes, margins: Margins) -> None:
+    order = np.lexsort((margins.upper, margins.lower))
+    ranks = np.arange(1, len(order) + 1)
+    ax.plot(ranks, margins.upper[order], "_", color=WRONG, label="at most")
+    ax.plot(ranks, margins.lower[order], ".", color=RIGHT, label="at least")
+    ax.set(xlabel="nodes, the least sure first", ylabel="margin")
+    ax.locator_params("x", integer=True)
+    ax.legend()
+
+
+def _draw_best(ax: Axes, best: list[Result]) -> None:
+    ranks = np.arange(1, len(best) + 1)
+    ax.plot(ranks, [result.cost for result in best], "_", color=WRONG, label="cost")
+    ax.plot(ranks, [result.bound for result in best], ".", color=RIGHT, label="bound")
+    ax.set(xlabel="the best matchings", ylabel="cost")
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.locator_params("x", integer=True)
+    ax.legend()
 
 
 def _draw_clusters(ax: Axes, answer: ClustersAnswer) -> None:
@@ -96,7 +138,7 @@ def _short(file: str) -> str:
     return Path(display_name(file)).name.replace("$", r"\$")
 
 
-def _draw_points(ax: Axes, subject: Subject, result: Result) -> None:
+def _draw_points(ax: Axes, subject: Subject, result: Result, margins: Margins | None) -> None:
     """P laid on Q, so that a long line is a doubtful match. Space is seen from Q's widest side."""
     assert subject.points and subject.points.positions and result.assignment is not None
     P, Q = subject.points.positions
@@ -110,15 +152,27 @@ def _draw_points(ax: Axes, subject: Subject, result: Result) -> None:
     size = np.clip(2000 / max(len(P), len(Q)), 2, 50)
     first, second = map(_short, subject.files)
     ax.scatter(Q[:, 0], Q[:, 1], size, "none", edgecolors="#777777", linewidths=0.6, label=second)
-    ax.scatter(P[:, 0], P[:, 1], size / 3, RIGHT, linewidths=0, label=f"{first}, laid on it")
-    lines = list(np.stack([P[nodes], Q[labels]], axis=1))
-    label = f"{len(nodes)} matches"
-    ax.add_collection(LineCollection(lines, colors=WRONG, linewidths=0.8, label=label))
+    lines = np.stack([P[nodes], Q[labels]], axis=1)
+    colors = np.tile(to_rgba(FAINT if margins else RIGHT), (len(P), 1))
+    if margins:  # the lines are short, so the points take their colours
+        colors[nodes] = draw_by_margin(ax, lines, nodes, margins)
+        ax.set_title(f"{first} laid on {second}, whose points are hollow", size=10)
+    ax.scatter(
+        P[:, 0],
+        P[:, 1],
+        size / (1.5 if margins else 3),
+        colors,
+        linewidths=0,
+        label=f"{first}, laid on it",
+    )
+    if not margins:
+        label = f"{len(nodes)} matches"
+        ax.add_collection(LineCollection(list(lines), colors=WRONG, linewidths=0.8, label=label))
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
     alone = np.setdiff1d(np.arange(len(Q)), labels)
     _name(
         ax, subject, result, np.append(np.arange(len(P)), len(P) + alone), np.vstack([P, Q[alone]])
     )
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.08)
     ax.set_axis_off()

@@ -47,12 +47,18 @@ def display_name(path: str) -> str:
 
 def read_text(path: str) -> str:
     """The file, or standard input for "-". Each line ends in a line feed alone."""
+    return as_text(read_bytes(path), display_name(path))
+
+
+def read_bytes(path: str) -> bytearray:
     name = display_name(path)
     if path == "-":
-        data = _gather(read_pieces(getattr(sys.stdin, "buffer", sys.stdin), name), name)
-    else:
-        with open(path, "rb") as file:
-            data = _gather(read_pieces(file, name), name)
+        return _gather(read_pieces(getattr(sys.stdin, "buffer", sys.stdin), name), name)
+    with open(path, "rb") as file:
+        return _gather(read_pieces(file, name), name)
+
+
+def as_text(data: bytearray, name: str) -> str:
     text = _decode(data, name).replace("\r\n", "\n").replace("\r", "\n")
     for filler in "\ufeff\0\x1a":  # left by joined files, by fixed widths and by DOS
         text = text.replace(filler, "")
@@ -75,10 +81,16 @@ def _gather(pieces: Iterable[bytes], name: str) -> bytearray:
     return data
 
 
-def _decode(data: bytearray, name: str) -> str:
+def marked_encoding(data: bytearray) -> str | None:
+    """The encoding that the first bytes show, if any."""
     encoding = next((known for mark, known in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and re.match(rb"(\0[^\0]){2}|([^\0]\0){2}", data):
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return encoding
+
+
+def _decode(data: bytearray, name: str) -> str:
+    encoding = marked_encoding(data)
     for pattern, kind in _OTHER_FORMATS.items() if encoding is None else ():
         if re.match(pattern, data[:1024]):
             raise ValueError(f"{name}: this is {kind}, not a table of text; save the table as CSV")

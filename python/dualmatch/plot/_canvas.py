@@ -45,10 +45,18 @@ def graph_layout(n_nodes: int, ends: NDArray[np.intp]) -> Floats:
     np.fill_diagonal(steps, 0)
     for via in range(n_nodes):
         steps = np.minimum(steps, steps[:, via, None] + steps[via])
-    steps[np.isinf(steps)] = steps[np.isfinite(steps)].max() + 1
-    places = np.random.default_rng(0).normal(size=(n_nodes, 2))
+    steps[np.isinf(steps)] = steps[np.isfinite(steps)].max(initial=0) + 1
+    places: Floats = np.random.default_rng(0).normal(size=(n_nodes, 2))
+    if n_nodes < 2:
+        return places
+    # Classical scaling gives a start without folds; the noise parts nodes that it puts together.
+    squares = steps**2 - (steps**2).mean(axis=0)
+    values, vectors = np.linalg.eigh((squares.mean(axis=1, keepdims=True) - squares) / 2)
+    places = vectors[:, -2:] * np.sqrt(np.abs(values[-2:])) + places / 10
+    weights = np.divide(1, steps**2, out=np.zeros_like(steps), where=steps > 0)
+    inverse = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, 1e-10, hermitian=True)
     for _ in range(_LAYOUT_STEPS):
-        apart = places[:, None] - places
-        stretch = steps / np.maximum(np.linalg.norm(apart, axis=2), 1e-9)
-        places = (stretch[:, :, None] * apart).mean(axis=1)
-    return places
+        lengths = np.hypot(*(axis[:, None] - axis for axis in places.T))
+        pulls = weights * steps / np.maximum(lengths, 1e-9)
+        places = inverse @ (pulls.sum(axis=1, keepdims=True) * places - pulls @ places)
+    return np.asarray(places)

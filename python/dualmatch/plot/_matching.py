@@ -16,7 +16,10 @@ from .._convert import Floats, as_edge_list, as_point_sets, check_shape, refuse_
 from .._frames import aligned
 from .._matchings import Names
 from .._result import Result
+from .._tasks.ranking import Margins
+from .._warning import warn
 from ._canvas import INK, RIGHT, SPACE, WRONG, new_axes, shift_beside
+from ._margins import draw_by_margin
 
 
 def matching(
@@ -27,6 +30,7 @@ def matching(
     images: tuple[ArrayLike, ArrayLike] | None = None,
     edges: ArrayLike | None = None,
     truth: ArrayLike | Mapping[Any, Any] | None = None,
+    margins: Margins | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draws two point sets side by side, with a line for each match. Unmatched points are hollow.
@@ -39,6 +43,8 @@ def matching(
         edges: (E, 2) pairs of nodes, drawn on the left and, as matched, on the right.
         truth: The right matching, like `Result.assignment` or `Result.mapping`. Matches are then
             blue if right and red if wrong; otherwise each has a colour of its own.
+        margins: From `dualmatch.margins`. Matches are then coloured by their margins, with a
+            legend, and a cross marks those that `truth` shows to be wrong.
         ax: Where to draw; a new figure by default.
     """
     keys = (result._node_names, result._label_names) if isinstance(result, Result) else (None, None)
@@ -53,12 +59,17 @@ def matching(
     refuse_where("assignment", labels, labels >= len(right), f"Q has {len(right)} points")
     nodes = np.flatnonzero(labels >= 0)
     is_right = labels == (labels if truth is None else names.matching("truth", truth))
+    if margins is not None:
+        _check_margins(margins, labels)
 
     ax = ax or new_axes(figsize=(9, 4.5))
     right = right + (shift_beside(left, right) if images is None else _show_images(ax, images))
-    colors = _hues(left[nodes]) if truth is None else _verdicts(is_right[nodes])
     lines = np.stack([left[nodes], right[labels[nodes]]], axis=1)
-    ax.add_collection(LineCollection(list(lines), colors=colors, linewidths=0.8, alpha=0.45))
+    if margins is None:
+        colors = _hues(left[nodes]) if truth is None else _verdicts(is_right[nodes])
+        ax.add_collection(LineCollection(list(lines), colors=colors, linewidths=0.8, alpha=0.45))
+    else:
+        colors = draw_by_margin(ax, lines, nodes, margins, ~is_right[nodes])
     _draw_points(ax, left, nodes, colors)
     _draw_points(ax, right, labels[nodes], colors)
     if edges is not None:
@@ -69,6 +80,17 @@ def matching(
     ax.set_aspect("equal")
     ax.set_axis_off()
     return ax
+
+
+def _check_margins(margins: Margins, labels: NDArray[np.int32]) -> None:
+    if not isinstance(margins, Margins):
+        raise TypeError(f"margins has type {type(margins).__name__}; it must be a Margins")
+    if len(margins.lower) != len(labels):
+        raise ValueError(
+            f"margins is of {len(margins.lower)} nodes, and P has {len(labels)} points"
+        )
+    if not np.array_equal(margins.result.assignment, labels):  # type: ignore[arg-type]
+        warn("the margins are those of another matching; draw margins.result")
 
 
 def _hues(points: Floats) -> Floats:
