@@ -15,8 +15,9 @@ namespace {
 constexpr double kFirstStallShare = 0.04;
 constexpr double kLastStallShare = 0.005;
 constexpr int kMostEpochs = 500;
-// After this much work in all, the last few hundredths of the gap are left.
-constexpr double kMostPolishingWork = 1.5e10;
+// After this much work in all the share grows with its square, up to a limit.
+constexpr double kLongWork = 5e9;
+constexpr double kMostStallShare = 0.15;
 
 // Mixtures of whole matchings suit pairs with up to so many points in all.
 constexpr Index kMostMixedPoints = 80;
@@ -106,15 +107,18 @@ double CoupledBound::gap() const {
   return cutoff_.cost < kInfinity ? cutoff_.cost - bound_ : bound_ - first_bound_;
 }
 
+bool CoupledBound::is_rising() const {
+  const double impatience = std::pow(std::max(work_ / kLongWork, 1.0), 2);
+  return relaxation_.n_epochs() < kMostEpochs &&
+         relaxation_.promise() > std::min(stall_share_ * impatience, kMostStallShare) * gap();
+}
+
 CoupledBound::Stage CoupledBound::relax(const Clusters* best, Team& team) {
   epoch_work_ = relaxation_.advance(team);
   work_ += epoch_work_;
   bound_ = std::max(bound_, relaxation_.bound());
   if (bound_ == kInfinity) return Stage::kStalled;
-  const bool is_rising = relaxation_.promise() > stall_share_ * gap() &&
-                         relaxation_.n_epochs() < kMostEpochs &&
-                         (stall_share_ == kFirstStallShare || work_ < kMostPolishingWork);
-  if (is_rising || tighten(team)) return Stage::kRelaxing;
+  if (is_rising() || tighten(team)) return Stage::kRelaxing;
   return start_mixing(best, team) ? Stage::kMixing : start_searching(relaxation_);
 }
 
@@ -235,8 +239,8 @@ CoupledBound::Stage CoupledBound::end_round() {
         source_ == &relaxation_ || estimate - bound_ > little || estimate >= cutoff_.threshold();
     return has_promise && poor_rounds_ < kMostPoorRounds ? Stage::kMixing : start_branching();
   }
-  if (work_ >= kMostPolishingWork) return start_branching();
-  if (std::exchange(stall_share_, kLastStallShare) > kLastStallShare) return Stage::kRelaxing;
+  stall_share_ = kLastStallShare;
+  if (is_rising()) return Stage::kRelaxing;
   return is_closed || poor_rounds_ > 0 ? start_branching() : start_searching(relaxation_);
 }
 
@@ -270,7 +274,7 @@ CoupledBound::Stage CoupledBound::resume() {
   tree_budget_ *= 2;
   if (tree_) return tree_->is_exhausted() ? Stage::kStalled : Stage::kBranching;
   poor_rounds_ = 0;
-  return relaxation_.promise() > stall_share_ * gap() ? Stage::kRelaxing : Stage::kStalled;
+  return is_rising() ? Stage::kRelaxing : Stage::kStalled;
 }
 
 }  // namespace dualmatch::multi_bound

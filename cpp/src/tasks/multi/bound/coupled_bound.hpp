@@ -27,6 +27,8 @@ class CoupledBound {
   double step(const Cutoff& cutoff, const Clusters* best, Team& team);
 
   double bound() const { return bound_; }
+  // Whether the next step leaves x() as it is.
+  bool is_searching() const { return stage_ == Stage::kSearching; }
   bool has_stalled() const { return stage_ == Stage::kStalled; }
 
   // For each of the graph's assignments, by the relaxation that has moved last.
@@ -50,6 +52,7 @@ class CoupledBound {
   Stage end_round();
   Stage start_branching();
   double gap() const;
+  bool is_rising() const;
 
   const MultiProblem* problem_;
   const PairGraph* graph_;

@@ -15,10 +15,10 @@ namespace dualmatch::multi_bound {
 class CutRows {
  public:
   // Counts the columns' rows.
-  void lay_out(const CutList& list, double weight, std::vector<Column>& columns, Pacer& pacer);
+  void lay_out(const CutList& list, double weight, std::vector<Column>& columns, Team& team);
 
   // The members that an iteration visits.
-  std::size_t size() const { return slots_.size(); }
+  std::size_t size() const { return size_; }
 
   // Moves the multipliers of one of so many parts of the rows, and adds them to the shifts.
   void move(std::size_t part, std::size_t n_parts, primal_dual::Mix mix,
@@ -38,8 +38,12 @@ class CutRows {
     std::uint32_t cut;
   };
 
+  std::size_t lay_out_window(const CutList& list, std::size_t first, double weight,
+                             const std::vector<Column>& columns);
+
   std::vector<Row> rows_;  // by shape, so that the processor foresees the lengths of the loops
   std::vector<Index> slots_;
+  std::size_t size_ = 0;
 };
 
 }  // namespace dualmatch::multi_bound

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "model/states.hpp"
+#include "support/paced.hpp"
 #include "support/sum.hpp"
 
 namespace dualmatch::multi_bound {
@@ -18,31 +19,44 @@ void CutList::copy(const Cut& cut, const CutList& from) {
   members.insert(members.end(), from.members.begin() + cut.begin, from.members.begin() + cut.end);
 }
 
+// Where the key is in the table, or would go.
+std::size_t CycleCuts::place(std::uint64_t key) const {
+  const std::size_t mask = keys_.size() - 1;
+  auto at = static_cast<std::size_t>(key & mask);
+  while (keys_[at] != 0 && keys_[at] != key) at = (at + 1) & mask;
+  return at;
+}
+
 void CycleCuts::revise(const std::vector<CutList>& found, Pacer& pacer) {
   constexpr int kMostIdleEpochs = 1;
+  std::size_t n_cuts = list_.cuts.size();
+  std::size_t n_members = list_.members.size();
+  for (const CutList& more : found) {
+    n_cuts += more.cuts.size();
+    n_members += more.members.size();
+  }
+  std::size_t n_places = 1;
+  while (n_places < 2 * n_cuts) n_places *= 2;
+  assign_zeros(keys_, n_places, pacer);
   CutList next;
-  next.cuts.reserve(list_.cuts.size());
-  next.members.reserve(list_.members.size());
+  next.cuts.reserve(n_cuts);
+  next.members.reserve(n_members);
+  const auto keep = [&](const Cut& cut, const CutList& from) {
+    if (std::exchange(keys_[place(cut.key)], cut.key) != cut.key) next.copy(cut, from);
+    pacer.advance(16);
+  };
   for (Cut& cut : list_.cuts) {
     cut.idle_epochs = cut.multiplier > 0.0 ? 0 : cut.idle_epochs + 1;
-    if (cut.idle_epochs > kMostIdleEpochs) {
-      keys_.erase(cut.key);
-    } else {
-      next.copy(cut, list_);
-    }
-    pacer.advance(16);
+    if (cut.idle_epochs <= kMostIdleEpochs) keep(cut, list_);
   }
   for (const CutList& more : found) {
-    for (const Cut& cut : more.cuts) {
-      if (keys_.insert(cut.key).second) next.copy(cut, more);
-      pacer.advance(16);
-    }
+    for (const Cut& cut : more.cuts) keep(cut, more);
   }
   list_ = std::move(next);
 }
 
 void CycleCuts::settle(Pacer& pacer) {
-  std::fill(shifts_.begin(), shifts_.end(), Shift{});
+  for_each_paced(0, shifts_.size(), pacer, [this](std::size_t a) { shifts_[a] = {}; });
   Sum constant;
   for (const Cut& cut : list_.cuts) {
     if (cut.multiplier == 0.0) continue;

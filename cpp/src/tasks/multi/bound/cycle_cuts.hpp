@@ -6,8 +6,8 @@
 // more than it did, so the sum of the pairs' bounds stays a bound.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
-#include <unordered_set>
 #include <vector>
 
 #include "tasks/multi/bound/pair_graph.hpp"
@@ -38,7 +38,7 @@ class CycleCuts {
   explicit CycleCuts(const PairGraph& graph) : graph_(&graph), shifts_(graph.n_assignments()) {}
 
   const CutList& list() const { return list_; }
-  bool has(std::uint64_t key) const { return keys_.count(key) != 0; }
+  bool has(std::uint64_t key) const { return keys_[place(key)] == key; }
 
   // Drops the cuts that have had no multiplier for two epochs, and adds those that are new.
   void revise(const std::vector<CutList>& found, Pacer& pacer);
@@ -58,10 +58,12 @@ class CycleCuts {
     double error = 0.0;  // the sum of the magnitudes of the partial sums
   };
 
+  std::size_t place(std::uint64_t key) const;
+
   const PairGraph* graph_;
   CutList list_;
-  std::unordered_set<std::uint64_t> keys_;
-  std::vector<Shift> shifts_;  // for each assignment
+  std::vector<std::uint64_t> keys_{0};  // a hash table, at most half full; 0 is free
+  std::vector<Shift> shifts_;           // for each assignment
   double constant_ = 0.0;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 #include "support/shared_loops.hpp"
@@ -104,13 +105,12 @@ void JointRelaxation::begin_epoch(Team& team) {
   for_each_pair(models_.size(), team, [&](std::size_t p, Team& own) {
     first_slot_[p + 1] = models_[p]->begin_epoch(weight_, width_, columns_of(p), own);
   });
-  for (std::size_t p = 0; p < models_.size(); ++p) {
-    first_slot_[p + 1] += first_slot_[p];
+  std::partial_sum(first_slot_.begin(), first_slot_.end(), first_slot_.begin());
+  for_each_pair(models_.size(), team, [&](std::size_t p, Team& /*own*/) {
     std::for_each(columns_of(p), columns_of(p + 1),
                   [&](Column& column) { column.slot += static_cast<Index>(first_slot_[p]); });
-  }
-  Pacer pacer(team.deadline());
-  rows_.lay_out(cuts_.list(), weight_, columns_, pacer);
+  });
+  rows_.lay_out(cuts_.list(), weight_, columns_, team);
   for_each_pair(models_.size(), team,
                 [&](std::size_t p, Team& /*own*/) { models_[p]->add_rows(columns_of(p)); });
 }

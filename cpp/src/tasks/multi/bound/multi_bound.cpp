@@ -195,7 +195,9 @@ double MultiBound::Stages::couple(const Cutoff& cutoff, const Clusters* best, Te
   const Cutoff own = lone_matchings_.empty()
                          ? cutoff
                          : Cutoff{cutoff.cost - add_up(n_coupled_, 0.0), cutoff.slack, {}};
+  const bool was_searching = coupled_->is_searching();
   const double work = coupled_->step(own, best, team);
+  if (was_searching) return work;
   if (std::optional<Clusters> leaf = coupled_->leaf()) offer(std::move(*leaf));
 
   std::vector<Index> rounded;
