@@ -183,19 +183,36 @@ TEST_CASE("the multi-graph bound never passes the optimum, and reaches it on tin
   }
 }
 
-TEST_CASE("cycle cuts prove what the pairs alone do not") {
-  // Three single points, of which two pairs attract and the third repels.
+// Three single points, of which two pairs attract and the third repels. The optimum is -3.
+MultiProblem make_triangle() {
   const auto pair = [](Index g, Index h, double cost) {
     return ObjectPair{
         g, h, std::make_shared<Problem>(ProblemData{1, 1, {{0, 0}}, {cost}, {}, {}, {}, {}})};
   };
-  const MultiProblem problem({pair(0, 1, -3), pair(1, 2, -2), pair(0, 2, 5)});
+  return MultiProblem({pair(0, 1, -3), pair(1, 2, -2), pair(0, 2, 5)});
+}
+
+TEST_CASE("cycle cuts prove what the pairs alone do not") {
+  const MultiProblem problem = make_triangle();
   const Clusters best = {{0}, {0}, {kNoLabel}};
   Setting setting;
   setting.slack = 1e-6;
   CHECK(follow(problem, -3, best, setting) == doctest::Approx(-3));
   setting.memory = 0.0;
   CHECK(follow(problem, -3, best, setting) == doctest::Approx(-5));
+}
+
+TEST_CASE("a stalled multi-graph bound looks again at a better solution") {
+  const MultiProblem problem = make_triangle();
+  Deadline deadline;
+  Team team(1, deadline);
+  MultiBound bound(problem, 1, deadline, 0.0);
+  for (const Clusters& best : {Clusters{{0}, {1}, {2}}, Clusters{{0}, {0}, {1}}}) {
+    const double cost = problem.evaluate(best);
+    CHECK_FALSE(bound.has_stalled(cost));
+    while (!bound.has_stalled(cost)) bound.step({cost, 0.0, {}}, &best, team);
+    CHECK(bound.has_stalled());
+  }
 }
 
 }  // namespace

@@ -86,7 +86,7 @@ class Turns {
   }
 
  private:
-  bool is_bounds_turn() const { return credit_ > 0.0 && !bound_.has_stalled(); }
+  bool is_bounds_turn() const { return credit_ > 0.0 && !bound_.has_stalled(run_.cost()); }
 
   // The bound's work for each unit of the search's. It grows while the search finds nothing.
   double bounds_share() const {

@@ -49,7 +49,9 @@ class MultiBound::Stages {
 
   double step(const Cutoff& cutoff, const Clusters* best, Team& team);
   double bound() const { return bound_; }
-  bool has_stalled() const { return is_final() || (coupled_ && coupled_->has_stalled()); }
+  bool has_stalled(double cost) const {
+    return is_final() || (coupled_ && coupled_->has_stalled() && cost >= last_cost_);
+  }
   std::vector<Matching> suggestions() const;
   const std::optional<Clusters>& found() const { return found_; }
 
@@ -69,6 +71,7 @@ class MultiBound::Stages {
   std::size_t n_coupled_ = 0;
   std::vector<double> own_bounds_;  // in that order
   double bound_;
+  double last_cost_ = kInfinity;  // of the cutoff
 
   std::optional<multi_bound::PairGraph> graph_;
   multi_bound::RelaxedPairs relaxed_;  // until all are built
@@ -107,6 +110,7 @@ double MultiBound::Stages::add_up(std::size_t first, double more) const {
 double MultiBound::Stages::step(const Cutoff& cutoff, const Clusters* best, Team& team) {
   constexpr double kStepWork = 5000.0;  // whatever the size of the problem
   if (is_final()) return kStepWork;
+  last_cost_ = cutoff.cost;
   double work = kStepWork;
   if (!graph_) {
     work += reduce_pairs(team);
@@ -242,7 +246,7 @@ double MultiBound::step(const Cutoff& cutoff, const Clusters* best, Team& team) 
 }
 
 double MultiBound::bound() const { return stages_->bound(); }
-bool MultiBound::has_stalled() const { return stages_->has_stalled(); }
+bool MultiBound::has_stalled(double cost) const { return stages_->has_stalled(cost); }
 std::vector<Matching> MultiBound::suggestions() const { return stages_->suggestions(); }
 std::optional<Clusters> MultiBound::found() const { return stages_->found(); }
 

@@ -31,8 +31,9 @@ class MultiBound {
   // Valid at every moment; infinite where there is no solution.
   double bound() const;
 
-  // Whether further steps would gain next to nothing. A step with a lower cutoff may end that.
-  bool has_stalled() const;
+  // Whether further steps would gain next to nothing. A cost below that of the last step's cutoff
+  // leaves a smaller gap, and so is worth another step.
+  bool has_stalled(double cost = kInfinity) const;
 
   // For each of the problem's pairs the relaxation's matching, or nothing before there are any.
   // They need not be consistent.
