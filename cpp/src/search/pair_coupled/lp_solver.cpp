@@ -185,9 +185,12 @@ void LpSolver::adapt_pace(const Movement& movement) {
 }
 
 bool LpSolver::tighten(Deadline& deadline) {
-  if (pace_.is_tight || !(program_.has_sparse_costs || program_.has_label_terms())) return false;
+  const bool has_penalties = program_.has_sparse_costs || program_.has_label_terms();
+  if (pace_.is_tight || !(has_penalties || is_locally_fractional(*program_.problem, point_)))
+    return false;
   pace_.is_tight = true;
   revise_blocks(deadline);
+  pace_.is_tight = has_penalties || next_.has_value();
   return next_.has_value();
 }
 

@@ -26,7 +26,8 @@ class LpSolver {
   // It may first give the program other blocks.
   void advance(Team& team);
   // From now on, blocks take all the states in use, and also the terms that full edges of labels
-  // have. That is slower, and raises the optimum. Returns whether the next epoch has more terms.
+  // have and the rewards between undecided nodes. That is slower, and raises the optimum. Returns
+  // whether the next epoch has more terms.
   bool tighten(Deadline& deadline);
 
   // For a caller that has rows of its own over the states (see Epoch::step), in place of advance().

@@ -19,9 +19,12 @@ constexpr double kSoon = 0.1;
 constexpr double kDearest = 10.0;
 constexpr float kSoonUse = 1e-6F;  // the x that such a state counts as having
 
+constexpr double kFewNodes = 0.25;  // of all
 // The number of terms that all blocks together may have.
 constexpr double kLeastRoom = 2e6;
 constexpr double kRoomForTerm = 4.0;
+
+bool is_fractional(float x) { return x > kTightMember && x < 1 - kTightMember; }
 
 class Separator {
  public:
@@ -109,6 +112,8 @@ class Separator {
         if (full_with_[problem.node(b)] == node ||
             (!is_tight_ && full_with_[problem.n_nodes() + problem.label(b)] == label))
           continue;
+        if (is_tight_ && costs[k - 1] < 0.0 && is_fractional(x_[a]) && is_fractional(x_[b]))
+          wishes_.push_back({problem.node(b), -1, {a, b, kNoAssignment}, 0.0F, 0.0});
         if (x_[b] == 0.0F || costs[k - 1] < 0.0) continue;
         conflicts_.push_back({{a, b, kNoAssignment}, 0.0F, costs[k - 1]});
         opposed_[b] += x_[a];
@@ -289,6 +294,16 @@ class Separator {
 };
 
 }  // namespace
+
+bool is_locally_fractional(const Problem& problem, const Point& point) {
+  Index count = 0;
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    const auto first = point.x.begin() + problem.first_assignment(node);
+    const auto end = point.x.begin() + problem.first_assignment(node + 1);
+    count += std::any_of(first, end, is_fractional) ? 1 : 0;
+  }
+  return count <= kFewNodes * problem.n_nodes();
+}
 
 Separation separate(const Program& program, const Point& point, const Certificate& certificate,
                     const Pace& pace, Deadline& deadline) {

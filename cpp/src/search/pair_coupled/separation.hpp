@@ -25,4 +25,8 @@ struct Separation {
 Separation separate(const Program& program, const Point& point, const Certificate& certificate,
                     const Pace& pace, Deadline& deadline);
 
+// Whether few nodes are undecided. Blocks on their rewards then close a gap sooner than forks do,
+// which mend one place at a time; where most nodes are, forks are faster.
+bool is_locally_fractional(const Problem& problem, const Point& point);
+
 }  // namespace dualmatch::pair_coupled
