@@ -195,6 +195,9 @@ class Maker {
     for (int count = chance(0.2) ? 1 + random_.below(2) : 0; count > 0; --count) {
       options.fixed.push_back({random_.below(n_nodes_), random_.below(n_labels_)});
     }
+    for (int count = chance(0.2) ? 1 + random_.below(3) : 0; count > 0; --count) {
+      options.forbidden.push_back({random_.below(n_nodes_), random_.below(n_labels_ + 1) - 1});
+    }
     if (!chance(0.3)) return options;
     Matching start(std::max(n_nodes_, n_labels_), kNoLabel);
     std::iota(start.begin(), start.begin() + n_labels_, 0);

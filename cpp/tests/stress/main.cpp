@@ -7,6 +7,7 @@
 #include <limits>
 #include <string>
 
+#include "dualmatch/ranking.hpp"
 #include "dualmatch/solve.hpp"
 #include "model/restriction.hpp"
 #include "model/states.hpp"
@@ -49,6 +50,62 @@ class Check {
       options.max_iterations = method == "auto" ? 100'000 : seed_ % 16 == 0 ? 200 : 22;
       check_result(solve(problem, options));
     }
+    run_to_cutoff(problem);
+    if (std::pow(problem.n_labels() + 1, problem.n_nodes()) <= 8000) run_ranking(problem);
+  }
+
+  template <class AnyProblem>
+  void run_to_cutoff(const AnyProblem& problem) {
+    name_ = "cutoff";
+    Options options = case_.options;
+    const double optimum = truth_.optimum().value();
+    options.cutoff = optimum - (static_cast<double>(seed_ % 4) / 2);
+    const Result result = solve(problem, options);
+    check_bound(result.bound, truth_.optimum());
+    expect(result.status != Status::kTimeLimit, "no end");
+    expect((result.status == Status::kCutoff) == (result.bound > options.cutoff), "wrong status");
+  }
+
+  template <class AnyProblem>
+  void run_ranking(const AnyProblem& problem) {
+    const auto all = truth_.ranking();
+    const auto is_above = [this](double claim, const ExactSum& cost) {
+      ExactSum claimed;
+      claimed.add(claim);
+      return claimed.minus(cost) > rounding(cost);
+    };
+    name_ = "k best";
+    const std::size_t k = 1 + (seed_ % 11);
+    const Ranking best = k_best(problem, k, case_.options);
+    expect(best.results.size() == std::min(k, all.size()), "too few or too many");
+    for (std::size_t place = 0; place < std::min(best.results.size(), all.size()); ++place) {
+      const Result& result = best.results[place];
+      const ExactSum& found = all[place].first;
+      expect(!is_above(result.bound, found), "the bound is above the cost of its place");
+      expect(result.status == Status::kOptimal ||
+                 result.cost - result.bound <= 1e-12 * found.magnitude(),
+             "a wide gap is left");
+    }
+
+    name_ = "margins";
+    const Margins found = margins(problem, case_.options);
+    expect(found.result.assignment.has_value() == !all.empty(), "no answer");
+    for (Index node = 0; found.result.assignment && node < problem.n_nodes(); ++node) {
+      const Index own = (*found.result.assignment)[node];
+      const auto rival = std::find_if(all.begin(), all.end(),
+                                      [&](const auto& entry) { return entry.second[node] != own; });
+      if (rival == all.end()) {
+        expect(found.lower[node] == kInfinity, "a margin without a rival");
+        continue;
+      }
+      const double margin = rival->first.minus(truth_.optimum());
+      const double error = 2 * rounding(rival->first);
+      expect(found.lower[node] <= margin + error && margin <= found.upper[node] + error,
+             "the margin is not between its limits");
+      const double size = std::max(rival->first.magnitude(), truth_.optimum().magnitude());
+      expect(found.upper[node] - found.lower[node] <= ((1.1 * case_.options.gap) + 1e-12) * size,
+             "the margin is not known");
+    }
   }
 
   void check_result(const Result& result) {
@@ -84,7 +141,8 @@ class Check {
 
   void run_bare_searches(const Problem& whole) {
     Deadline deadline;
-    const auto rest = Restriction::fixing(whole, case_.options.fixed, deadline);
+    const auto rest =
+        Restriction::fixing(whole, case_.options.fixed, deadline, case_.options.forbidden);
     name_ = "fixing";
     expect(rest || truth_.optimum().value() == kInfinity, "falsely infeasible");
     if (!rest || rest->problem().n_assignments() == 0) return;

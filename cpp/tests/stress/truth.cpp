@@ -1,5 +1,6 @@
 #include "truth.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -52,6 +53,7 @@ Truth::Truth(const Case& given) : case_(&given) {
     n_labels_ = matrices.b.size();
     matching.resize(matrices.a.size());
   }
+  n_nodes_ = static_cast<Index>(matching.size());
   optimum_.add(kInfinity);
   enumerate(matching, 0, 0);
 }
@@ -67,6 +69,9 @@ void Truth::for_each_paid(const Matching& matching, const Pay& pay) const {
   }
   for (const auto& [node, label] : case_->options.fixed) {
     if (matching[node] != label) return pay(kInfinity);
+  }
+  for (const auto& [node, label] : case_->options.forbidden) {
+    if (matching[node] == label) return pay(kInfinity);
   }
   const auto pay_unmatched = [&](const auto& data) {
     for (Index i = 0; i < n_nodes; ++i) pay(matching[i] == kNoLabel ? data.unassigned[i] : 0.0);
@@ -107,6 +112,19 @@ ExactSum Truth::cost(const Matching& matching) const {
   ExactSum sum;
   for_each_paid(matching, [&](double term) { sum.add(term); });
   return sum;
+}
+
+std::vector<std::pair<ExactSum, Matching>> Truth::ranking() const {
+  std::vector<std::pair<ExactSum, Matching>> all;
+  Matching matching(n_nodes_, kNoLabel);
+  for (Index node = 0; node < n_nodes_;) {  // counts through all lists of labels
+    if (ExactSum sum = cost(matching); sum.value() < kInfinity) all.emplace_back(sum, matching);
+    for (node = 0; node < n_nodes_ && ++matching[node] == n_labels_; ++node)
+      matching[node] = kNoLabel;
+  }
+  std::sort(all.begin(), all.end(),
+            [](const auto& x, const auto& y) { return x.first.minus(y.first) < 0.0; });
+  return all;
 }
 
 void Truth::enumerate(Matching& matching, std::size_t node, unsigned used) {

@@ -1,6 +1,7 @@
 // Costs and optima with no rounding at all, and with none of the solver's code.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "cases.hpp"
@@ -31,9 +32,12 @@ class Truth {
   // The case must outlive this.
   explicit Truth(const Case& given);
 
-  // Infinite where the matching breaks a rule, or `fixed`.
+  // Infinite where the matching breaks a rule, `fixed` or `forbidden`.
   ExactSum cost(const Matching& matching) const;
   const ExactSum& optimum() const { return optimum_; }
+  // All matchings that keep the rules, cheapest first; for small cases.
+  std::vector<std::pair<ExactSum, Matching>> ranking() const;
+
   // Whether every cost of the problem is a whole number.
   bool is_whole() const { return is_whole_; }
 
@@ -43,6 +47,7 @@ class Truth {
   void enumerate(Matching& matching, std::size_t node, unsigned used);
 
   const Case* case_;
+  Index n_nodes_ = 0;
   Index n_labels_ = 0;
   std::vector<Index> numbers_;    // of the assignments, by node and label
   std::vector<double> pairwise_;  // by two assignments

@@ -57,28 +57,22 @@ Matching LocalSearch::explore(const Matching& start, double effort, Random& rand
 }
 
 void LocalSearch::deviate(const Matching& start, const std::function<void(const Matching&)>& find) {
-  const int kTries = 2;
+  constexpr std::size_t kTries = 3;
   reset(start);
   for (; !awake_.empty(); awake_.pop_front()) is_awake_[awake_.front()] = 0;
-  const double ban = 4 * survey_.penalty();
   for (Index node = 0; node < problem_->n_nodes(); ++node) {
     std::vector<std::pair<Index, double>> banned;  // with their fields
-    const auto ban_its_state = [&] {
-      const Index state = state_[node];
-      return state;
-    };
-    Index state = ban_its_state();
-    for (int k = 0; k < kTries; ++k) {
+    Index state = state_[node];
+    for (bool is_new = true; is_new && banned.size() < kTries;) {
       banned.emplace_back(state, field_[state]);
-      field_[state] += ban;
+      field_[state] += 4 * survey_.penalty();
       wake(node);
       drain();
       state = state_[node];
-      const bool is_new = std::none_of(banned.begin(), banned.end(),
-                                       [state](const auto& entry) { return entry.first == state; });
+      is_new = std::none_of(banned.begin(), banned.end(),
+                            [state](const auto& entry) { return entry.first == state; });
       if (is_new) find(matching());
       undo_to(0);
-      if (!is_new) break;
     }
     for (const auto& [own, field] : banned) field_[own] = field;
   }

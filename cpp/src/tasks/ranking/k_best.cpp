@@ -5,55 +5,16 @@
 #include <algorithm>
 #include <map>
 #include <memory>
-#include <numeric>
-#include <set>
+#include <optional>
 #include <utility>
 
 #include "dualmatch/ranking.hpp"
 #include "tasks/ranking/inquiry.hpp"
+#include "tasks/ranking/shortlist.hpp"
 
 namespace dualmatch {
 namespace ranking {
 namespace {
-
-// The k cheapest matchings so far. Among equal costs the first stays first.
-class Shortlist {
- public:
-  struct Entry {
-    const Matching* matching;
-    Sum paid;
-  };
-
-  explicit Shortlist(std::size_t k) : k_(k) {}
-
-  const std::multimap<double, Entry>& entries() const { return by_cost_; }
-  bool has(const Matching& matching) const { return matchings_.count(matching) != 0; }
-
-  // The terms of the k-th; infinite while there are fewer.
-  Sum last() const {
-    if (by_cost_.size() == k_) return by_cost_.rbegin()->second.paid;
-    Sum none;
-    none.add(kInfinity);
-    return none;
-  }
-
-  bool add(const Matching& matching, const Sum& paid) {
-    if (!(paid.value() < last().value())) return false;
-    const auto [place, is_new] = matchings_.insert(matching);
-    if (!is_new) return false;
-    by_cost_.emplace(paid.value(), Entry{&*place, paid});
-    if (by_cost_.size() > k_) {
-      matchings_.erase(matchings_.find(*by_cost_.rbegin()->second.matching));
-      by_cost_.erase(std::prev(by_cost_.end()));
-    }
-    return true;
-  }
-
- private:
-  std::size_t k_;
-  std::set<Matching> matchings_;
-  std::multimap<double, Entry> by_cost_;
-};
 
 // A subset that has been split around one of its matchings.
 struct Partition {
@@ -125,24 +86,16 @@ class BestSearch {
     }
   }
 
-  // Takes the neighbours of the listed matchings, the cheapest first, for as long as that pays.
+  // The neighbours of the best few give a first ceiling.
   void fill_list() {
-    const int kPatience = 3;
-    std::set<Matching> done;
-    for (int idle = 0; idle < kPatience;) {
-      const auto& entries = list_.entries();
-      const auto next = std::find_if(entries.begin(), entries.end(), [&](const auto& entry) {
-        return done.count(*entry.second.matching) == 0;
-      });
-      if (next == entries.end()) return;
-      const Matching& centre = *done.insert(*next->second.matching).first;
-      ++idle;
-      const auto find = [&](const Matching& other) {
-        if (!list_.has(other) && add(other, inquiry_->score(other))) idle = 0;
-      };
+    constexpr std::size_t kCentres = 4;
+    const auto find = [this](const Matching& other) { add(other, inquiry_->score(other)); };
+    for (std::size_t place = 0; place < std::min(kCentres, list_.entries().size()); ++place) {
+      if (inquiry_->best().bound > ceiling()) return;
+      const Matching centre =
+          *std::next(list_.entries().begin(), static_cast<std::ptrdiff_t>(place))->second.matching;
       inquiry_->subsets().deviate(inquiry_->everything(), centre, find, inquiry_->team());
       inquiry_->report(count_known());
-      if (inquiry_->best().bound > ceiling() || done.size() >= 1000) return;
     }
   }
 
@@ -169,9 +122,13 @@ class BestSearch {
       visit.found.emplace_back(other, subsets.score(other, team.deadline()));
     };
     if (!visit.centre) {
-      subsets.search(visit.subset, visit.near, ceiling, find, visit.bound, team);
-      if (visit.bound > ceiling || visit.found.empty()) return;
-      visit.centre = visit.found.back().first;
+      Search search{ceiling, -kInfinity, -kInfinity, {}, false};
+      subsets.search(visit.subset, visit.near, search, team);
+      visit.bound = std::max(visit.bound, search.bound);
+      for (const Matching& other : search.found) find(other);
+      team.deadline().check();
+      if (visit.bound > ceiling || search.found.empty()) return;
+      visit.centre = search.found.back();
     }
     visit.outlook = subsets.relax(visit.subset, *visit.centre, ceiling, team);
     visit.bound = std::max(visit.bound, visit.outlook.bound);
@@ -185,9 +142,13 @@ class BestSearch {
       closed_bound_ = std::min(closed_bound_, visit.bound);
       return;
     }
+    split(std::move(*visit.centre), visit);
+  }
+
+  void split(Matching around, Visit& visit) {
     const std::vector<double>& leaving = visit.outlook.leaving;
-    auto partition = std::make_shared<Partition>(
-        Partition{std::move(visit.subset), std::move(*visit.centre), {}});
+    auto partition =
+        std::make_shared<Partition>(Partition{std::move(visit.subset), std::move(around), {}});
     const Matching& centre = partition->centre;
     std::vector<char> is_kept(centre.size(), 0);
     for (const Assignment& kept : partition->subset.kept) is_kept[kept.node] = 1;
@@ -213,9 +174,9 @@ class BestSearch {
                     Part{partition, place});
   }
 
-  bool add(const Matching& matching, const Sum& paid) {
+  void add(const Matching& matching, const Sum& paid) {
     inquiry_->offer(matching, paid.value());
-    return list_.add(matching, paid);
+    list_.add(matching, paid);
   }
 
   double ceiling() const { return inquiry_->ceiling_for(list_.last()); }

@@ -5,8 +5,8 @@
 // label in all later searches, which so get ever smaller. On a large problem that is done in passes
 // with a rising ceiling, so that the narrow margins are known first.
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "dualmatch/ranking.hpp"
@@ -17,6 +17,14 @@ namespace dualmatch {
 namespace ranking {
 namespace {
 
+// Above so many nodes, passes for these shares of them go first: the few that users check by eye,
+// and the less sure half.
+constexpr std::size_t kMostNodesForOnePass = 100;
+constexpr std::array<double, 2> kShares = {0.05, 0.5};
+// The relaxation is solved anew when this share of its nodes is kept, or so many of them.
+constexpr double kStaleShare = 0.3;
+constexpr double kStaleNodes = 30;
+
 // What is known of the matchings in which a node differs from the best.
 struct Rival {
   double bound = -kInfinity;
@@ -24,13 +32,24 @@ struct Rival {
   Index label = kNoLabel;
   double ceiling = kInfinity;  // a bound above this settles that cost
   bool is_closed = false;      // by a search, whatever rounding has left of its gap
+  bool is_fixed = false;
+};
+
+// The matchings that a pass still looks at.
+struct Scope {
+  Subset subset;
+  std::vector<char> is_kept;   // for each node
+  double outside = kInfinity;  // a bound on the others
 };
 
 class MarginSearch {
  public:
   MarginSearch(Inquiry& inquiry, Index n_nodes, double limit)
       : inquiry_(&inquiry), rivals_(n_nodes, {inquiry.best().bound}), limit_(limit) {
-    for (const Assignment& fixed : inquiry.everything().kept) rivals_[fixed.node].bound = kInfinity;
+    for (const Assignment& fixed : inquiry.everything().kept) {
+      rivals_[fixed.node].bound = kInfinity;
+      rivals_[fixed.node].is_fixed = true;
+    }
   }
 
   Margins run() {
@@ -42,64 +61,69 @@ class MarginSearch {
   void find_all() {
     paid_ = inquiry_->score(centre());
     has_begun_ = true;
-    Subset all = inquiry_->everything();
     inquiry_->subsets().deviate(
-        all, Matching(centre()), [this](const Matching& other) { meet(other); }, inquiry_->team());
+        inquiry_->everything(), Matching(centre()), [this](const Matching& other) { meet(other); },
+        inquiry_->team());
     inquiry_->report(count_known());
-    const double highest = ceiling_above(limit_);
-    if (rivals_.size() > 100) {
-      for (const double share : {0.125, 0.55}) {
-        if (share > 0) pass(std::min(quantile(share), highest));
-      }
+    for (const double share : kShares) {
+      if (rivals_.size() > kMostNodesForOnePass) pass(share);
     }
-    pass(highest);
+    pass(1.0);
   }
 
-  // A bound above this puts a margin at or above the given one.
-  double ceiling_above(double margin) const {
-    if (margin <= 0.0) return -kInfinity;
-    return std::nextafter(inquiry_->best().cost + margin, kInfinity);
+  // A bound above this puts a margin at or above the caller's limit.
+  double ceiling_of_limit() const {
+    return limit_ > 0.0 ? std::nextafter(inquiry_->best().cost + limit_, kInfinity) : -kInfinity;
   }
 
-  double quantile(double share) const {
+  // The same, or less where this share of the rivals cost no more than that. It never rises.
+  double ceiling_of_pass(double share) const {
     std::vector<double> costs;
     for (const Rival& rival : rivals_) {
-      if (rival.bound < kInfinity) costs.push_back(rival.cost);
+      if (!rival.is_fixed) costs.push_back(rival.cost);
     }
-    if (costs.empty()) return kInfinity;
-    const auto place =
-        costs.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(costs.size()));
-    std::nth_element(costs.begin(), place, costs.end());
-    return *place;
+    const auto place = static_cast<std::ptrdiff_t>(share * static_cast<double>(costs.size()));
+    if (costs.begin() + place == costs.end()) return ceiling_of_limit();
+    std::nth_element(costs.begin(), costs.begin() + place, costs.end());
+    return std::min(costs[place], ceiling_of_limit());
   }
 
-  // Settles every node, or proves its rival to be above `highest`.
-  void pass(double highest) {
-    Subset scope = inquiry_->everything();
-    double outside = kInfinity;  // a bound on the matchings that the scope leaves out
-    std::vector<char> is_kept(rivals_.size(), 0);
-    std::size_t free_at_relaxation = 0;
-    for (std::vector<Index> open = open_nodes(highest); !open.empty(); open = open_nodes(highest)) {
+  // Settles this share of the nodes, and proves that the others' margins are wider.
+  void pass(double share) {
+    Scope scope{inquiry_->everything(), std::vector<char>(rivals_.size(), 0)};
+    double stale_at = kInfinity;
+    while (true) {
+      const double highest = ceiling_of_pass(share);
+      const std::vector<Index> open = open_nodes(highest);
+      if (open.empty()) return;
       const double ceiling = std::min(rivals_[open.front()].ceiling, highest);
-      for (Index node = 0; node < static_cast<Index>(rivals_.size()); ++node) {
-        if (is_kept[node] != 0 || rivals_[node].bound <= ceiling) continue;
-        is_kept[node] = 1;
-        scope.kept.push_back({node, centre()[node]});
-        outside = std::min(outside, rivals_[node].bound);
-      }
-      const auto n_free = static_cast<std::size_t>(std::count(is_kept.begin(), is_kept.end(), 0));
-      if (free_at_relaxation == 0 || n_free < 0.7 * free_at_relaxation) {
-        free_at_relaxation = n_free;
-        Outlook outlook = inquiry_->subsets().relax(scope, centre(), ceiling, inquiry_->team());
-        scope.lesson = std::move(outlook.lesson);
-        for (std::size_t node = 0; node < rivals_.size(); ++node)
-          raise(rivals_[node], std::min(outlook.leaving[node], outside));
+      const double n_free = keep_wider_nodes(scope, ceiling);
+      if (n_free < stale_at) {
+        stale_at = n_free - std::min(kStaleShare * n_free, kStaleNodes);
+        relax(scope, ceiling);
       } else {
-        open.resize(std::min<std::size_t>(open.size(), inquiry_->team().size()));
-        search(open, scope, outside, highest);
+        search(scope, open, highest);
       }
       inquiry_->report(count_known());
     }
+  }
+
+  // Returns the number of the other nodes.
+  double keep_wider_nodes(Scope& scope, double ceiling) const {
+    for (Index node = 0; node < static_cast<Index>(rivals_.size()); ++node) {
+      if (scope.is_kept[node] != 0 || rivals_[node].bound <= ceiling) continue;
+      scope.is_kept[node] = 1;
+      scope.subset.kept.push_back({node, centre()[node]});
+      scope.outside = std::min(scope.outside, rivals_[node].bound);
+    }
+    return static_cast<double>(std::count(scope.is_kept.begin(), scope.is_kept.end(), 0));
+  }
+
+  void relax(Scope& scope, double ceiling) {
+    Outlook outlook = inquiry_->subsets().relax(scope.subset, centre(), ceiling, inquiry_->team());
+    scope.subset.lesson = std::move(outlook.lesson);
+    for (std::size_t node = 0; node < rivals_.size(); ++node)
+      raise(rivals_[node], std::min(outlook.leaving[node], scope.outside));
   }
 
   // The widest first.
@@ -113,25 +137,28 @@ class MarginSearch {
     return open;
   }
 
-  void search(const std::vector<Index>& nodes, const Subset& scope, double outside,
-              double highest) {
+  // The widest open nodes, one for each thread. One that turns out far narrower than it seemed
+  // waits for its turn.
+  void search(const Scope& scope, const std::vector<Index>& open, double highest) {
     const Matching before = centre();
-    std::vector<double> bounds(nodes.size(), -kInfinity);
-    std::vector<std::vector<Matching>> found(nodes.size());
-    const bool is_done = inquiry_->share_out(nodes.size(), [&](std::size_t k, Team& team) {
-      Subset subset = scope;
-      subset.banned.push_back({nodes[k], before[nodes[k]]});
-      const auto find = [&](const Matching& other) { found[k].push_back(other); };
-      const double ceiling = std::min(rivals_[nodes[k]].ceiling, highest);
-      inquiry_->subsets().search(subset, before, ceiling, find, bounds[k], team);
-    });
-    for (std::size_t k = 0; k < nodes.size(); ++k) {
-      Rival& rival = rivals_[nodes[k]];
-      raise(rival, std::min(bounds[k], outside));
-      rival.is_closed = is_done && bounds[k] <= highest;
+    const double enough = std::min(rivals_[open[open.size() / 8]].ceiling, highest);
+    std::vector<Search> searches;
+    for (std::size_t k = 0; k < std::min<std::size_t>(open.size(), inquiry_->team().size()); ++k) {
+      const double ceiling = std::min(rivals_[open[k]].ceiling, highest);
+      searches.push_back({ceiling, std::min(enough, ceiling), -kInfinity, {}, false});
     }
-    for (const std::vector<Matching>& matchings : found) {
-      for (const Matching& other : matchings) meet(other);
+    inquiry_->share_out(searches.size(), [&](std::size_t k, Team& team) {
+      Subset subset = scope.subset;
+      subset.banned.push_back({open[k], before[open[k]]});
+      inquiry_->subsets().search(subset, before, searches[k], team);
+    });
+    for (std::size_t k = 0; k < searches.size(); ++k) {
+      Rival& rival = rivals_[open[k]];
+      raise(rival, std::min(searches[k].bound, scope.outside));
+      rival.is_closed = searches[k].is_closed && searches[k].bound <= highest;
+    }
+    for (const Search& search : searches) {
+      for (const Matching& other : search.found) meet(other);
     }
   }
 
@@ -161,7 +188,7 @@ class MarginSearch {
   }
 
   std::size_t count_known() const {
-    const double highest = ceiling_above(limit_);
+    const double highest = ceiling_of_limit();
     return std::count_if(rivals_.begin(), rivals_.end(), [&](const Rival& rival) {
       return is_settled(rival) || rival.bound > highest;
     });

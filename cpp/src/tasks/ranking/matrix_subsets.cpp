@@ -1,5 +1,4 @@
 // Subsets of the matchings of two matrices: one solve for each.
-#include <algorithm>
 
 #include "dualmatch/solve.hpp"
 #include "model/bans.hpp"
@@ -39,15 +38,16 @@ class MatrixSubsets final : public Subsets {
     return {-kInfinity, std::vector<double>(centre.size(), -kInfinity), nullptr};
   }
 
-  void search(const Subset& subset, const Matching& /*centre*/, double ceiling, const Finder& find,
-              double& bound, Team& team) const override {
+  void search(const Subset& subset, const Matching& /*centre*/, Search& search,
+              Team& team) const override {
     Options options;
     options.time_limit = kInfinity;
     options.interrupted = [&team] { return team.deadline().expired(); };
     options.gap = gap_;
     options.seed = seed_;
     options.threads = team.size();
-    options.cutoff = ceiling;
+    options.cutoff = search.ceiling;
+    options.callback = [&search](const Progress& now) { return now.cost < search.enough; };
     options.forbidden = subset.banned;
     // A node that is kept without a label needs a ban for each.
     for (const auto& [node, label] : subset.kept) {
@@ -56,9 +56,9 @@ class MatrixSubsets final : public Subsets {
         options.forbidden.push_back({node, other});
     }
     const Result result = solve(*problem_, options);
-    bound = std::max(bound, result.bound);
-    if (result.assignment) find(*result.assignment);
-    if (result.status == Status::kStopped) throw Expired{};
+    search.bound = result.bound;
+    if (result.assignment) search.found.push_back(*result.assignment);
+    search.is_closed = result.status != Status::kStopped;
   }
 
  private:

@@ -39,6 +39,16 @@ struct Outlook {
   std::shared_ptr<const Lesson> lesson;
 };
 
+// What a search of a subset wants, and what it has shown so far, also after an Expired.
+struct Search {
+  double ceiling;
+  double enough = -kInfinity;  // it may end at a matching that costs less
+
+  double bound = -kInfinity;
+  std::vector<Matching> found;  // the best last
+  bool is_closed = false;       // or else it has ended early
+};
+
 // Takes a matching that was met on the way. It may be known, or break a rule.
 using Finder = std::function<void(const Matching&)>;
 
@@ -64,10 +74,9 @@ class Subsets {
   virtual Outlook relax(const Subset& subset, const Matching& centre, double ceiling,
                         Team& team) const = 0;
 
-  // Finds the subset's best matching, unless that is above the ceiling. `bound` is raised as it
-  // goes, and so is of use after an Expired too.
-  virtual void search(const Subset& subset, const Matching& centre, double ceiling,
-                      const Finder& find, double& bound, Team& team) const = 0;
+  // Finds the subset's best matching, unless that is above the ceiling.
+  virtual void search(const Subset& subset, const Matching& centre, Search& search,
+                      Team& team) const = 0;
 };
 
 // The problem must outlive the result. Of the options, the gap and the seed count.

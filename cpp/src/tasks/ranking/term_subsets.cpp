@@ -24,15 +24,22 @@ namespace {
 
 // The relaxation is solved until it has less to give than this share of the way to the ceiling, and
 // anew where pruning leaves no more than this share of the problem.
-const double kStallShare = 0.1;
-const double kShrinkShare = 0.6;
+constexpr double kStallShare = 0.8;
+constexpr double kShrinkShare = 0.6;
+
+void raise(Outlook& outlook, double bound) {
+  outlook.bound = std::max(outlook.bound, bound);
+  for (double& leaving : outlook.leaving) leaving = std::max(leaving, bound);
+}
 
 class TermSubsets final : public Subsets {
  public:
   TermSubsets(const Problem& problem, const CostSurvey& survey, const Options& options)
       : problem_(&problem),
         settings_{survey, options.seed},
-        precision_(options.gap, survey, problem.n_nodes()) {}
+        precision_(options.gap, survey, problem.n_nodes()) {
+    settings_.heuristics = Heuristics::kNoNeighbourhoods;  // the centre is nearly right
+  }
 
   Sum score(const Matching& matching, Deadline& /*deadline*/) const override {
     return dualmatch::score(*problem_, matching);
@@ -40,7 +47,7 @@ class TermSubsets final : public Subsets {
 
   void deviate(const Subset& subset, const Matching& centre, const Finder& find,
                Team& team) const override {
-    const std::optional<Restriction> rest = restrict(choices_of(subset), team);
+    const std::optional<Restriction> rest = rest_of(choices_of(subset), team);
     if (!rest) return;
     LocalSearch search(rest->problem(), settings_.survey, team.deadline());
     search.deviate(rest->project(centre), [&](const Matching& other) {
@@ -60,36 +67,38 @@ class TermSubsets final : public Subsets {
     return outlook;
   }
 
-  void search(const Subset& subset, const Matching& centre, double ceiling, const Finder& find,
-              double& bound, Team& team) const override {
+  void search(const Subset& subset, const Matching& centre, Search& search,
+              Team& team) const override {
     const double outside = subset.lesson ? subset.lesson->outside : kInfinity;
-    const std::optional<Restriction> rest = restrict(choices_of(subset), team);
+    const std::optional<Restriction> rest = rest_of(choices_of(subset), team);
     if (!rest) {
-      bound = std::max(bound, outside);
+      search.bound = outside;
+      search.is_closed = true;
       return;
     }
     std::optional<pair_coupled::WarmStart> start;
     if (subset.lesson && !subset.lesson->start.empty())
       start = project(subset.lesson->start, *problem_, *rest, team.deadline());
-    ExactSearch search(rest->problem(), rest->project(centre), std::move(start), settings_,
-                       team.deadline());
-    search.lower_ceiling(ceiling);
+    ExactSearch exact(rest->problem(), rest->project(centre), std::move(start), settings_,
+                      team.deadline());
+    exact.lower_ceiling(search.ceiling);
     double slack = 0.0;
     double cost = kInfinity;
     Sum paid;
-    for (int blurred = 0; !search.is_closed() && blurred <= Run::kPatience;) {
-      search.step(slack, team);
-      bound = std::max(bound, std::min(search.bound(), outside));
-      if (!search.incumbent().matching()) continue;
-      if (std::exchange(cost, search.incumbent().cost()) != cost) {
-        const Matching best = rest->lift(*search.incumbent().matching());
-        paid = score(best, team.deadline());
-        find(best);
+    for (int blurred = 0; !exact.is_closed() && blurred <= Run::kPatience;) {
+      if (cost < kInfinity && paid.value() < search.enough) return;
+      exact.step(slack, team);
+      search.bound = std::min(exact.bound(), outside);
+      if (!exact.incumbent().matching()) continue;
+      if (std::exchange(cost, exact.incumbent().cost()) != cost) {
+        search.found.push_back(rest->lift(*exact.incumbent().matching()));
+        paid = score(search.found.back(), team.deadline());
       }
-      if (precision_.is_settled(search.bound(), paid)) break;
-      blurred += precision_.is_blurred(search.bound(), paid) ? 1 : 0;
-      slack = std::max(slack, precision_.slack(search.bound(), cost));
+      if (precision_.is_settled(exact.bound(), paid)) break;
+      blurred += precision_.is_blurred(exact.bound(), paid) ? 1 : 0;
+      slack = std::max(slack, precision_.slack(exact.bound(), cost));
     }
+    search.is_closed = true;
   }
 
  private:
@@ -119,7 +128,7 @@ class TermSubsets final : public Subsets {
     return is_empty ? std::vector<Choice>() : choices;
   }
 
-  std::optional<Restriction> restrict(std::vector<Choice> choices, Team& team) const {
+  std::optional<Restriction> rest_of(std::vector<Choice> choices, Team& team) const {
     if (choices.empty()) return {};
     return Restriction::make(*problem_, std::move(choices), team.deadline());
   }
@@ -128,61 +137,62 @@ class TermSubsets final : public Subsets {
   // round.
   bool narrow(Lesson& lesson, const Matching& centre, double ceiling, Outlook& outlook,
               Team& team) const {
-    const auto raise = [&](double& known, double inside) {
-      known = std::max(known, std::min(inside, lesson.outside));
-    };
-    const std::optional<Restriction> rest = restrict(lesson.choices, team);
-    const auto note = [&](double bound, std::vector<double> leaving) {
-      raise(outlook.bound, bound);
-      for (std::size_t node = 0; node < leaving.size(); ++node) {
-        raise(outlook.leaving[node], leaving[node]);
-      }
-    };
+    const std::optional<Restriction> rest = rest_of(lesson.choices, team);
     if (!rest) {
-      note(kInfinity, std::vector<double>(centre.size(), kInfinity));
+      raise(outlook, lesson.outside);
       return false;
     }
-    const Problem& problem = rest->problem();
-    Bounder bounder(problem, project(lesson.start, *problem_, *rest, team.deadline()),
+    Bounder bounder(rest->problem(), project(lesson.start, *problem_, *rest, team.deadline()),
                     settings_.survey, team);
     const Cutoff cutoff{kInfinity, 0.0, {}, ceiling};
-    while (bounder.bound() < kInfinity && !cutoff.excludes(bounder.bound()) &&
-           (!bounder.has_stalled(cutoff, kStallShare) || bounder.tighten(team.deadline()))) {
+    while (!cutoff.excludes(bounder.bound()) &&
+           (!bounder.is_worth_forking(cutoff, kStallShare) || bounder.tighten(team.deadline()))) {
       bounder.advance(team);
     }
-    if (bounder.bound() == kInfinity || cutoff.excludes(bounder.bound())) {
-      note(bounder.bound(), std::vector<double>(centre.size(), bounder.bound()));
-      return false;
-    }
+    raise(outlook, std::min(bounder.bound(), lesson.outside));
+    if (cutoff.excludes(bounder.bound())) return false;
+
     const Matching kept = rest->project(centre);
     const Pruning pruning = bounder.prune(cutoff, &kept, team);
+    const std::vector<double> leaving = bound_leaving(*rest, bounder.state_bounds(), centre);
+    for (std::size_t node = 0; node < leaving.size(); ++node) {
+      outlook.leaving[node] =
+          std::max(outlook.leaving[node], std::min(leaving[node], lesson.outside));
+    }
+    learn(lesson, *rest, bounder.relaxation(), pruning, team);
+    return pruning.open_share > 0.0 && pruning.open_share <= kShrinkShare;
+  }
 
-    // A node that has disappeared has its one state in all that is left.
+  // For each node of the whole, the least bound of its states other than the centre's.
+  std::vector<double> bound_leaving(const Restriction& rest,
+                                    const std::vector<double>& state_bounds,
+                                    const Matching& centre) const {
     std::vector<double> leaving(centre.size());
     for (std::size_t node = 0; node < leaving.size(); ++node)
-      leaving[node] = rest->taken()[node] == centre[node] ? kInfinity : bounder.bound();
-    for (Index node = 0; node < problem.n_nodes(); ++node) {
-      const Index whole = rest->whole_node(node);
+      leaving[node] = rest.taken()[node] == centre[node] ? kInfinity : -kInfinity;
+    for (Index node = 0; node < rest.problem().n_nodes(); ++node) {
+      const Index whole = rest.whole_node(node);
       leaving[whole] = kInfinity;
-      for_each_state(problem, node, [&](Index state) {
-        if (label_of_state(*problem_, rest->whole_state(*problem_, state)) == centre[whole]) return;
-        leaving[whole] =
-            std::min(leaving[whole], std::max(bounder.bound(), bounder.state_bounds()[state]));
+      for_each_state(rest.problem(), node, [&](Index state) {
+        if (label_of_state(*problem_, rest.whole_state(*problem_, state)) != centre[whole])
+          leaving[whole] = std::min(leaving[whole], state_bounds[state]);
       });
     }
-    note(bounder.bound(), std::move(leaving));
+    return leaving;
+  }
 
+  void learn(Lesson& lesson, const Restriction& rest, const pair_coupled::LpSolver& relaxation,
+             const Pruning& pruning, Team& team) const {
     lesson.outside = std::min(lesson.outside, pruning.bound);
-    for (Index state = 0; state < count_states(problem); ++state) {
+    for (Index state = 0; state < count_states(rest.problem()); ++state) {
       if (pruning.choices[state] != Choice::kOpen)
-        lesson.choices[rest->whole_state(*problem_, state)] = pruning.choices[state];
+        lesson.choices[rest.whole_state(*problem_, state)] = pruning.choices[state];
     }
-    pair_coupled::WarmStart start = bounder.relaxation().save(team, &pruning.choices);
+    pair_coupled::WarmStart start = relaxation.save(team, &pruning.choices);
     if (lesson.weight == 0.0) lesson.weight = start.pace.weight;
     start.pace.iterations = 0;
-    start.pace.weight = lesson.weight;  // as after a fork
-    lesson.start = lift(start, *problem_, *rest, team.deadline());
-    return pruning.open_share > 0.0 && pruning.open_share <= kShrinkShare;
+    start.pace.weight = lesson.weight;  // a ban needs long dual steps, as a fork does
+    lesson.start = lift(start, *problem_, rest, team.deadline());
   }
 
   const Problem* problem_;
