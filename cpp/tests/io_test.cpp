@@ -94,6 +94,21 @@ TEST_CASE("a path is read, and named where that fails") {
   std::filesystem::remove(path);
 }
 
+TEST_CASE("a multi-graph file is written with every pair, wherever its pieces are cut") {
+  const std::string given =
+      "gm 1 2\np 0 0 0 0\na 0 0 0 -2\nc between\nGM 0 1\np 1 2 1 0\na 0 0 1 inf\n";
+  const std::string written =
+      "gm 0 1\np 1 2 0 0\ngm 0 2\np 1 1 1 0\na 0 0 0 0\ngm 1 2\np 2 1 1 0\na 0 0 0 -2\n";
+  for (std::size_t piece_size = 1; piece_size < given.size(); ++piece_size) {
+    CHECK(multi_outcome_of(given, piece_size) == written);
+  }
+  const MultiProblem problem = read_multi(pieces_of(written, written.size()), "input");
+  CHECK(problem.find(2, 0) == nullptr);
+  const Clusters clusters = {{7}, {7, kNoLabel}, {kNoLabel}};
+  CHECK(problem.evaluate(clusters) == kInfinity);
+  CHECK(matching_between(clusters, 1, 0) == Matching{0, kNoLabel});
+}
+
 TEST_CASE("compressed content is named") {
   CHECK(outcome_of("\x1f\x8b\x08") == "input: the content is packed with gzip; unpack it first");
 }

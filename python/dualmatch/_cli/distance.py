@@ -52,14 +52,14 @@ def _read(file: str, mark: str | None, directed: bool, labels: list[Any]) -> tup
             raise ValueError(f"{name}: its edgedefault is undirected, so --directed does not fit")
         ignored = _settle_labels(name, graph, labels)
     else:
+        names, edges, ignored = parse_labelled_edges(
+            file, as_text(data, name), directed, mark, labels[1]
+        )
         if labels[0] not in (None, "name"):
             raise ValueError(
                 f"{name}: in a list of edges the nodes have only their names, which --node-label "
                 "name compares; for other labels, use GraphML"
             )
-        names, edges, ignored = parse_labelled_edges(
-            file, as_text(data, name), directed, mark, labels[1]
-        )
         graph = networkx.MultiDiGraph() if directed else networkx.MultiGraph()
         graph.add_nodes_from((node, {"name": node}) for node in names)
         graph.add_edges_from((u, v, {labels[1]: _comparable(label)}) for u, v, label in edges)

@@ -13,6 +13,7 @@ from .._problem import Problem
 from .._result import Result
 from .._solve import solve
 from .._tasks.ranking import Margins, k_best, margins
+from .._warning import warn
 from .answer import Answer, Inputs
 from .matches import headings
 from .report import counted, finite, listed, nullable, run_fields, run_lines, shown
@@ -144,6 +145,10 @@ class PairAnswer(Answer):
         margin_of = {}
         if self.margins:
             header.append("margin")
+            if self.is_found and self.margins.status != "optimal":
+                warn(
+                    f"not all margins are known ({self.margins.status}); the table has lower limits"
+                )
             margin_of = {(m.node, m.label): m.lower for m in self.margins.least_sure()}
         rows: list[Sequence[object]] = [header + ["rank", "cost"] * bool(self.best is not None)]
         for rank, result in enumerate(self.best or [self.result], 1):

@@ -63,7 +63,7 @@ def clusters(
     is_member = cluster >= 0
     faces = np.ones((len(cluster), 4))
     faces[is_member] = colors[cluster[is_member]]
-    size = np.clip((8000 if overlay else 16000) / max(len(cluster), 1), 2, 30 if overlay else 60)
+    size = np.clip((8000 if overlay else 3000) / max(len(cluster), 1), 2, 40)
     rims = ["none" if member else FAINT for member in is_member]
     ax.scatter(
         everyone[:, 0], everyone[:, 1], size, faces, edgecolors=rims, linewidths=0.6, zorder=3
