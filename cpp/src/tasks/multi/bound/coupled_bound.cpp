@@ -23,9 +23,9 @@ constexpr double kMostStallShare = 0.15;
 constexpr Index kMostMixedPoints = 80;
 // They run for this many epochs between rounds of exact searches, or until so many in a row promise
 // a proof. Where that takes more than this work, a round on the relaxation's costs comes first.
-constexpr int kMixingEpochs = 40;
+constexpr int kMixingEpochs = 28;
 constexpr int kAgreeingEpochs = 12;
-constexpr double kLongMixing = 1e9;
+constexpr double kLongMixing = 7e8;
 // A round is poor where it gains less than this share of the gap.
 constexpr double kPoorShare = 0.02;
 constexpr int kMostPoorRounds = 2;
@@ -172,15 +172,28 @@ CoupledBound::Stage CoupledBound::mix(const Clusters* best, Team& team) {
   const double spare = (cutoff_.slack + cutoff_.step.size) / 2;
   agreeing_epochs_ = mixtures_->estimate() >= cutoff_.cost - spare ? agreeing_epochs_ + 1 : 0;
   const bool has_had_turn =
-      mixtures_->n_epochs() >= kMixingEpochs && work_ - round_end_ >= round_work_;
+      mixtures_->n_epochs() >= kMixingEpochs && work_ - round_end_ >= round_work_ / 2;
   if (agreeing_epochs_ < kAgreeingEpochs && !has_had_turn) return Stage::kMixing;
   agreeing_epochs_ = 0;
   mixtures_->forget();
   return start_searching(*mixtures_);
 }
 
+// What a round's searches may lose together: near a proof a share of the cutoff's slack, and
+// otherwise of the gap that will be left. The first on mixtures may lose more, and so ends sooner.
+double CoupledBound::choose_slack(const JointRelaxation& source) const {
+  constexpr double kSlackShare = 0.3;
+  constexpr double kFirstLoss = 0.12;  // of what it is to gain
+  const double least = kSlackShare * (cutoff_.slack + cutoff_.step.size);
+  if (cutoff_.cost == kInfinity || source.cuts().constant() == 0.0) return least;
+  const double left = cutoff_.cost - source.estimate();
+  const bool is_first = &source != &relaxation_ && &source != source_;
+  const double hurry =
+      is_first ? std::min(kFirstLoss * (source.estimate() - bound_), left / 2) : 0.0;
+  return std::max({least, stall_share_ * left / 4, hurry});
+}
+
 CoupledBound::Stage CoupledBound::start_searching(const JointRelaxation& source) {
-  source_ = &source;
   const auto make_job = [this](std::size_t p, Team& team) {
     const ReducedPair& pair = graph_->pair(p);
     PairSearches::Job job{pair.with_costs(source_->cuts().state_costs(p)),
@@ -189,15 +202,12 @@ CoupledBound::Stage CoupledBound::start_searching(const JointRelaxation& source)
     if (has_terms(pair.problem())) job.start = relaxed_[p]->solver().save(team);
     return std::optional(std::move(job));
   };
-  // Near a proof, the searches together may lose a share of the slack; otherwise, of the gap.
-  const bool is_far = cutoff_.cost < kInfinity && source.cuts().constant() < 0.0;
-  const double expected_gap = is_far ? cutoff_.cost - source.estimate() : 0.0;
-  const double slack =
-      std::max(0.3 * (cutoff_.slack + cutoff_.step.size), stall_share_ * expected_gap / 4);
   // With a single pair, its search is all that there is to do.
   const double effort = problem_->pairs().size() == 1 ? kInfinity : effort_;
-  searches_.emplace(graph_->n_pairs(), make_job, slack / static_cast<double>(graph_->n_pairs()),
-                    effort, random_.next());
+  searches_.emplace(graph_->n_pairs(), make_job,
+                    choose_slack(source) / static_cast<double>(graph_->n_pairs()), effort,
+                    random_.next());
+  source_ = &source;
   bound_before_round_ = bound_;
   return Stage::kSearching;
 }

@@ -49,6 +49,7 @@ class CoupledBound {
   bool tighten(Team& team);
   bool start_mixing(const Clusters* best, Team& team);
   Stage start_searching(const JointRelaxation& source);
+  double choose_slack(const JointRelaxation& source) const;
   Stage end_round();
   Stage start_branching();
   double gap() const;
