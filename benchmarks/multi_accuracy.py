@@ -109,7 +109,7 @@ def rows(n_draws: int, seconds: float) -> Iterator[list[object]]:
         for name, solver in solvers.items():
             total, spent = np.zeros(5), 0.0
             for sets, truth in cases:
-                problem = dm.MultiProblem.from_points(sets, invariance="translation")
+                problem = dm.MultiProblem.from_points(sets, invariance="translation", tolerance=0.5)
                 start = time.perf_counter()
                 matchings = solver(problem)
                 spent += time.perf_counter() - start
