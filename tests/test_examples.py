@@ -36,7 +36,10 @@ def scratch_folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "name",
-    sorted({path.name for path in ROOT.glob("examples/*.py")} - {"mean_shape.py", "train.py"}),
+    sorted(
+        {path.name for path in ROOT.glob("examples/*.py")}
+        - {"margins.py", "mean_shape.py", "train.py"}
+    ),
 )
 def test_an_example_gets_its_answer(name, capsys):
     runpy.run_path(f"examples/{name}", run_name="__main__")
@@ -53,6 +56,12 @@ def test_the_mean_shape_is_built_from_the_house_frames(data, monkeypatch, capsys
     monkeypatch.setattr("sys.argv", ["mean_shape.py", str(data / "points/cmu-house.csv")])
     runpy.run_path("examples/mean_shape.py", run_name="__main__")
     assert "30 of 30 clusters hold one landmark in all 8 frames" in capsys.readouterr().out
+
+
+def test_the_wrong_matches_of_the_house_are_among_the_least_sure(data, monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["margins.py", str(data / "points/cmu-house.csv")])
+    runpy.run_path("examples/margins.py", run_name="__main__")
+    assert capsys.readouterr().out.count("wrong") == 3
 
 
 def test_the_example_file_is_solved():
