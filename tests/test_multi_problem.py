@@ -95,6 +95,14 @@ def test_bad_pairs_are_named(problems, sizes, message):
         dm.MultiProblem(problems, sizes)
 
 
+def test_matrices_too_large_to_write_out_are_refused_by_their_pair():
+    pair = dm.Problem.from_matrices(np.ones((400, 400)), np.ones((400, 400)))
+    with pytest.raises(
+        ValueError, match=r"the pair \(0, 1\): writing out .* give sparser matrices"
+    ):
+        dm.MultiProblem({(0, 1): pair})
+
+
 def test_an_object_must_keep_the_order_of_its_names():
     G, H, turned = nx.path_graph("abc"), nx.path_graph("xyz"), nx.path_graph("zyx")
     problems = {(0, 1): dm.Problem.from_graphs(G, H), (1, 2): dm.Problem.from_graphs(turned, G)}

@@ -61,7 +61,11 @@ class MultiProblem:
             try:
                 explicit[problem] = explicit.get(problem) or problem._explicit()
             except ValueError as error:
-                raise ValueError(f"the pair ({g}, {h}): {error}") from None
+                cause = str(error).partition("; ")[0]  # its advice is for a single pair
+                raise ValueError(
+                    f"the pair ({g}, {h}): {cause}; many objects need their terms written out, so "
+                    "give sparser matrices, or a Problem with fewer assignments"
+                ) from None
         core = Core(
             [(g, h, explicit[problem]) for g, h, problem in pairs],
             as_indices("sizes", [] if sizes is None else sizes, ("n_objects",)),
