@@ -1,73 +1,61 @@
 #include "tasks/multi/cut.hpp"
 
 #include <algorithm>
-#include <cstddef>
 
 namespace dualmatch::multi {
 namespace {
 
 // In units of work.
-constexpr double kWorkOfProblem = 3000.0;
-constexpr double kWorkOfLink = 12.0;
-constexpr double kWorkOfTerm = 25.0;
-
-bool is_taken_outside(const Region& region, const Neighbour& pair, Index a) {
-  return region.cluster(pair.node_point(a)) == Region::kOutside &&
-         pair.is_taken(a, region.solution());
-}
+constexpr double kWorkOfProblem = 2000.0;
+constexpr double kWorkOfEntry = 20.0;  // of a problem
 
 }  // namespace
 
 Cut::Cut(const Links& links, Deadline& deadline)
     : links_(&links),
       pacer_(deadline),
+      bundle_of_link_(links.n_links(), 0),
       is_in_group_(links.n_objects(), 0),
-      need_row_(links.n_objects()),
-      assignment_(links.n_links(), kNoAssignment) {}
+      need_row_(links.n_objects()) {}
 
-double Cut::build(const Region& region, const std::vector<Index>& group,
-                  const std::vector<Matching>* guide) {
-  work_ = kWorkOfProblem;
+void Cut::build(Region& region, const std::vector<Index>& group) {
+  region_ = &region;
+  has_inner_links_ = group.size() > 1;
   members_.clear();
   for (const Index object : group) {
     is_in_group_[object] = 1;
+    Index place = region.first_place(object);
     for (const Index point : region.points_of(object)) {
-      members_.emplace_back(region.cluster(point), point);
+      members_.emplace_back(region.cluster(point), place++);
     }
   }
   std::sort(members_.begin(), members_.end());
-  count_needs(region, group);
+  count_needs(group);
   label_.assign(region.points().size(), kNoLabel);
-  count_.assign(region.points().size(), 0);
-  cluster_of_label_.clear();
-  crossing_.clear();
-  matching_.clear();
+  bundle_.assign(region.points().size(), 0);
+  bundles_.assign(1, {Region::kAbsent, 0, -1, kNoAssignment, 0.0});
+  first_assignment_.assign(1, 0);
+  for (auto* list : {&cluster_of_label_, &taken_, &bundle_of_assignment_}) list->clear();
+  assignments_.clear();
+  unary_.clear();
+  chain_.clear();
+  n_terms_ = 0;
   parts_.clear();
-  ProblemData data;
   const auto n_members = static_cast<Index>(members_.size());
   for (Index begin = 0, end = 0; begin < n_members; begin = end) {
     while (end < n_members && members_[end].first == members_[begin].first) ++end;
-    add_part(region, parts_.emplace_back(Part{begin, end, -1}), data);
+    const std::size_t first_bundle = bundles_.size();
+    bundle_links(parts_.emplace_back(Part{begin, end, -1}));
+    list_assignments(parts_.back(), first_bundle);
   }
   for (const Index object : group) is_in_group_[object] = 0;
-
-  subproblem_.reset();
-  if (data.assignments.empty()) return work_;
-  data.n_labels = static_cast<Index>(cluster_of_label_.size());
-  data.unary.resize(data.assignments.size());
-  if (guide != nullptr) {
-    add_votes(*guide, data);
-  } else {
-    add_costs(region, data);
-  }
-  work_ += kWorkOfTerm * static_cast<double>(data.assignments.size() + data.pairs.size() +
-                                             (4 * data.triples.size()));
-  subproblem_.emplace(std::move(data));
-  return work_;
+  rows_.assign(assignments_.size(), {1, 0});
+  sums_.resize(std::max(sums_.size(), bundles_.size()), 0.0);
+  work_ += static_cast<double>(200 + (10 * bundles_.size()));
 }
 
-void Cut::count_needs(const Region& region, const std::vector<Index>& group) {
-  const std::size_t n_clusters = region.points().size();
+void Cut::count_needs(const std::vector<Index>& group) {
+  const std::size_t n_clusters = region_->points().size();
   needs_.clear();
   Index n_rows = 0;
   for (const Index object : group) {
@@ -81,142 +69,210 @@ void Cut::count_needs(const Region& region, const std::vector<Index>& group) {
         needs_.resize(n_rows * n_clusters, 0);
       }
       Index* row = needs_.data() + (need_row_[object] * n_clusters);
-      for (const Index point : region.points_of(pair.object)) {
-        if (region.cluster(point) >= 0) ++row[region.cluster(point)];
+      for (const Index point : region_->points_of(pair.object)) {
+        if (region_->cluster(point) >= 0) ++row[region_->cluster(point)];
       }
     }
   }
-  work_ += static_cast<double>(needs_.size() + (2 * n_clusters));
+  work_ += static_cast<double>(needs_.size() + n_clusters);
 }
 
-void Cut::add_part(const Region& region, Part& part, ProblemData& data) {
-  of_part_.clear();
-  touched_.clear();
-  std::size_t visited = 0;
+void Cut::bundle_links(const Part& part) {
+  const Region& region = *region_;
+  const Arcs& arcs = region.arcs();
+  const auto first_bundle = static_cast<Index>(bundles_.size());
   for (Index k = part.begin; k < part.end; ++k) {
-    const Index point = members_[k].second;
-    for (const Neighbour& pair : links_->neighbours(links_->object_of(point))) {
-      const auto others = region.points_of(pair.object);
-      if (is_in_group_[pair.object] != 0 || others.empty() || region.cluster(others[0]) < 0)
+    const std::size_t begin = arcs.first[members_[k].second];
+    const std::size_t end = arcs.first[members_[k].second + 1];
+    auto n_chained = static_cast<Index>(chain_.size());
+    chain_.resize(chain_.size() + (end - begin));
+    for (std::size_t arc = begin; arc < end; ++arc) {
+      const auto [other, link, cost] = arcs.arcs[arc];
+      const Index cluster = region.cluster(other);
+      if (cluster < 0 || (has_inner_links_ && is_in_group_[links_->object_of(other)] != 0))
         continue;
-      pair.for_each_link(point, [&](Index a, Index other) {
-        ++visited;
-        const Index cluster = region.cluster(other);
-        if (cluster < 0 || pair.problem->unary(a) == kInfinity) return;
-        if (count_[cluster]++ == 0) touched_.push_back(cluster);
-        of_part_.push_back({&pair, a, cluster});
-      });
+      if (bundle_[cluster] < first_bundle) {
+        bundle_[cluster] = static_cast<Index>(bundles_.size());
+        bundles_.push_back({cluster, 0, -1, kNoAssignment, 0.0});
+      }
+      bundle_of_link_[link] = bundle_[cluster];
+      Bundle& bundle = bundles_[bundle_[cluster]];
+      ++bundle.count;
+      bundle.cost += cost;
+      chain_[n_chained] = {static_cast<Index>(arc), bundle.last};
+      bundle.last = n_chained++;
     }
+    chain_.resize(n_chained);
+    pacer_.advance(1 + (2 * (end - begin)));
+    work_ += static_cast<double>(20 + (2 * (end - begin)));
   }
-  pacer_.advance(8 * visited);
-  work_ +=
-      (3.0 * static_cast<double>(visited)) + (kWorkOfLink * static_cast<double>(of_part_.size()));
+}
 
-  const std::size_t n_clusters = region.points().size();
-  std::size_t n_allowed = 0;
-  for (const Index cluster : touched_) {
+void Cut::list_assignments(Part& part, std::size_t first_bundle) {
+  const std::size_t n_clusters = region_->points().size();
+  allowed_.clear();
+  for (std::size_t b = first_bundle; b < bundles_.size(); ++b) {
+    const Index cluster = bundles_[b].cluster;
     Index needed = 0;
     for (Index k = part.begin; k < part.end; ++k) {
-      const Index row = need_row_[links_->object_of(members_[k].second)];
+      const Index row = need_row_[links_->object_of(region_->points()[members_[k].second])];
       if (row >= 0) needed += needs_[(row * n_clusters) + cluster];
     }
-    if (count_[cluster] < needed) {
-      count_[cluster] = 0;
-      continue;
-    }
+    if (bundles_[b].count < needed) continue;
     if (label_[cluster] == kNoLabel) {
-      label_[cluster] = static_cast<Index>(cluster_of_label_.size());
+      label_[cluster] = n_labels();
       cluster_of_label_.push_back(cluster);
     }
-    touched_[n_allowed++] = label_[cluster];
+    allowed_.emplace_back(label_[cluster], static_cast<Index>(b));
   }
-  if (n_allowed == 0) return;
-  touched_.resize(n_allowed);
-  std::sort(touched_.begin(), touched_.end());
-
-  part.node = data.n_nodes++;
-  const Index own = members_[part.begin].first;
-  matching_.push_back(count_[own] > 0 ? label_[own] : kNoLabel);
-  // A counting sort, in which count_ becomes the end of each cluster's links.
-  for (const Index label : touched_) {
-    Index& count = count_[cluster_of_label_[label]];
-    crossing_.resize(crossing_.size() + count,
-                     {nullptr, 0, static_cast<Index>(data.assignments.size())});
-    count = static_cast<Index>(crossing_.size());
-    data.assignments.push_back({part.node, label});
+  if (allowed_.empty()) return;
+  if (!std::is_sorted(allowed_.begin(), allowed_.end()))
+    std::sort(allowed_.begin(), allowed_.end());
+  part.node = n_nodes();
+  taken_.push_back(kNoAssignment);
+  for (const auto& [label, b] : allowed_) {
+    if (bundles_[b].cluster == members_[part.begin].first) taken_.back() = n_assignments();
+    bundles_[b].assignment = n_assignments();
+    bundle_of_assignment_.push_back(b);
+    unary_.push_back(bundles_[b].cost);
+    assignments_.push_back({part.node, label});
   }
-  for (const Link& link : of_part_) {
-    if (count_[link.target] == 0) continue;
-    Link& place = crossing_[--count_[link.target]];
-    place.pair = link.pair;
-    place.a = link.a;
-  }
-  for (const Index label : touched_) count_[cluster_of_label_[label]] = 0;
+  first_assignment_.push_back(n_assignments());
 }
 
-void Cut::add_costs(const Region& region, ProblemData& data) {
-  for (const Link& link : crossing_)
-    data.unary[link.target] += links_->cost(*link.pair->problem, link.a);
-  if (!links_->has_terms()) return;
-  for (const Link& link : crossing_) assignment_of(link) = link.target;
-  const bool has_outside = !region.is_whole();
-  std::vector<double> sums(data.assignments.size(), 0.0);
-  touched_.clear();
-  for (std::size_t k = 0; k < crossing_.size(); ++k) {
-    const auto [pair, a, target] = crossing_[k];
-    const auto partners = pair->problem->partners(a);
-    const auto costs = pair->problem->partner_costs(a);
-    const Index* assignment = assignment_.data() + pair->first_link;
-    for (std::size_t t = 0; t < partners.size(); ++t) {
-      const Index other = assignment[partners[t]];
-      if (other > target) {
-        if (sums[other] == 0.0) touched_.push_back(other);
-        sums[other] += links_->scaled(costs[t]);
-      } else if (has_outside && other < 0 && is_taken_outside(region, *pair, partners[t])) {
-        data.unary[target] += links_->scaled(costs[t]);
+template <class Visit>
+void Cut::for_each_link(Index a, const Visit& visit) const {
+  const Arcs& arcs = region_->arcs();
+  for (Index k = bundles_[bundle_of_assignment_[a]].last; k >= 0; k = chain_[k].previous) {
+    const Neighbour& pair = links_->pair(arcs.pair[chain_[k].arc]);
+    visit(pair, arcs.arcs[chain_[k].arc].link - pair.first_link);
+  }
+}
+
+// Leaves out the partners up to `above`.
+void Cut::add_up_terms(Index a, Index above) {
+  std::size_t n_terms = 0;
+  sources_.clear();
+  for_each_link(a, [&](const Neighbour& pair, Index own) {
+    const auto partners = pair.problem->partners(own);
+    if (partners.empty()) return;
+    sources_.push_back({&pair, partners, pair.problem->partner_costs(own).data()});
+    n_terms += partners.size();
+  });
+  const auto add_up = [&](const auto& is_here, const auto& note) {
+    const double scale = links_->scale();
+    double* sums = sums_.data();
+    for (const auto [pair, partners, costs] : sources_) {
+      const Index* bundle_of = bundle_of_link_.data() + pair->first_link;
+      for (std::size_t t = 0; t < partners.size(); ++t) {
+        if (!is_here(*pair, partners[t])) continue;
+        sums[bundle_of[partners[t]]] += Links::limited(scale * costs[t]);
+        note(bundle_of[partners[t]]);
       }
     }
-    add_triples(region, crossing_[k], data);
-    pacer_.advance(4 * (1 + partners.size()));
-    work_ += kWorkOfLink + (3.0 * static_cast<double>(partners.size()));
-    if (k + 1 < crossing_.size() && crossing_[k + 1].target == target) continue;
-    for (const Index other : touched_) {
-      data.pairs.push_back({target, other, std::exchange(sums[other], 0.0)});
+  };
+  const auto keep = [&](Index bundle) {
+    const Term term{bundles_[bundle].assignment, std::exchange(sums_[bundle], 0.0)};
+    terms_[rows_[a].second] = term;
+    rows_[a].second +=
+        static_cast<std::size_t>(term.partner > above) & static_cast<std::size_t>(term.cost != 0.0);
+  };
+  const auto always = [](const Neighbour& /*pair*/, Index /*b*/) { return true; };
+  rows_[a] = {n_terms_, n_terms_};
+  if (terms_.size() <= n_terms_ + n_terms) terms_.resize(2 * (n_terms_ + n_terms + 1));
+  if (region_->is_whole() && n_terms >= bundles_.size()) {
+    add_up(always, [](Index /*bundle*/) {});
+    for (Index bundle = 0; bundle < static_cast<Index>(bundles_.size()); ++bundle) keep(bundle);
+  } else {
+    if (touched_.size() < n_terms) touched_.resize(n_terms);
+    Index* end = touched_.data();
+    const auto note = [&end](Index bundle) { *end++ = bundle; };
+    if (region_->is_whole()) {
+      add_up(always, note);
+    } else {
+      add_up([this](const Neighbour& pair, Index b) { return region_->has_link(pair, b); }, note);
     }
-    touched_.clear();
+    std::for_each(touched_.data(), end, keep);
   }
-  for (const Link& link : crossing_) assignment_of(link) = kNoAssignment;
+  n_terms_ = rows_[a].second;
+  const std::size_t work =
+      20 + (8 * sources_.size()) + n_terms + std::min(n_terms, bundles_.size());
+  pacer_.advance(work);
+  work_ += static_cast<double>(work);
 }
 
 // A term is added by its end with the lowest assignment, which also stands in for ends outside.
-void Cut::add_triples(const Region& region, const Link& link, ProblemData& data) const {
-  const auto end_of = [&](Index b) {
-    const Index other = assignment_[link.pair->first_link + b];
-    if (other > link.target) return other;
-    return is_taken_outside(region, *link.pair, b) ? link.target : kNoAssignment;
-  };
-  for (const auto& [b, c, cost] : links_->triples(*link.pair).of(link.a)) {
-    const TripleTerm term{link.target, end_of(b), end_of(c), links_->scaled(cost)};
-    if (term.b != kNoAssignment && term.c != kNoAssignment) data.triples.push_back(term);
-  }
+void Cut::add_triples(Index a, ProblemData& data) {
+  for_each_link(a, [&](const Neighbour& pair, Index own) {
+    const auto end_of = [&](Index b) {
+      if (!region_->has_link(pair, b))
+        return region_->is_taken_outside(pair, b) ? a : kNoAssignment;
+      const Index other = bundles_[bundle_of_link_[pair.first_link + b]].assignment;
+      return other > a ? other : kNoAssignment;
+    };
+    const auto triples = links_->triples(pair).of(own);
+    for (const auto& [b, c, cost] : triples) {
+      const TripleTerm term{a, end_of(b), end_of(c), links_->scaled(cost)};
+      if (term.b != kNoAssignment && term.c != kNoAssignment) data.triples.push_back(term);
+    }
+    pacer_.advance(4 * triples.size());
+    work_ += static_cast<double>(4 * triples.size());
+  });
 }
 
-void Cut::add_votes(const std::vector<Matching>& guide, ProblemData& data) const {
+Matching Cut::matching() const {
+  Matching matching;
+  for (const Index a : taken_) matching.push_back(a == kNoAssignment ? kNoLabel : label(a));
+  return matching;
+}
+
+ProblemData Cut::linear_part() const {
+  ProblemData data;
+  data.n_nodes = n_nodes();
+  data.n_labels = n_labels();
+  data.assignments = assignments_;
+  data.unary = unary_;
+  return data;
+}
+
+Subproblem Cut::write_out() {
+  ProblemData data = linear_part();
+  for (Index a = 0; links_->has_terms() && a < n_assignments(); ++a) {
+    n_terms_ = 0;
+    add_up_terms(a, a);
+    for (const Term& term : terms(a)) data.pairs.push_back({a, term.partner, term.cost});
+    if (links_->has_triples()) add_triples(a, data);
+  }
+  rows_.assign(assignments_.size(), {1, 0});
+  const std::size_t size = unary_.size() + data.pairs.size() + (4 * data.triples.size());
+  work_ += kWorkOfProblem + (kWorkOfEntry * static_cast<double>(size));
+  return Subproblem(std::move(data));
+}
+
+Subproblem Cut::write_out(const std::vector<Matching>& guide) {
   constexpr double kAgainst = 0.4;
-  for (const auto& [pair, a, target] : crossing_) {
-    const bool agrees = guide[pair->pair][pair->problem->node(a)] == pair->problem->label(a);
-    data.unary[target] += agrees ? -1.0 : kAgainst;
+  ProblemData data = linear_part();
+  for (Index a = 0; a < n_assignments(); ++a) {
+    data.unary[a] = 0.0;
+    for_each_link(a, [&](const Neighbour& pair, Index own) {
+      const bool agrees = guide[pair.pair][pair.problem->node(own)] == pair.problem->label(own);
+      data.unary[a] += agrees ? -1.0 : kAgainst;
+    });
   }
+  work_ +=
+      kWorkOfProblem + (kWorkOfEntry * n_assignments()) + static_cast<double>(4 * chain_.size());
+  return Subproblem(std::move(data));
 }
 
-void Cut::apply(const Matching& matching, Region& region) const {
-  for (const auto& [cluster, point] : members_) region.take_out(point);
+void Cut::apply(const Matching& matching) {
+  const std::vector<Index>& points = region_->points();
+  for (const auto& [cluster, place] : members_) region_->take_out(points[place]);
   for (const Part& part : parts_) {
     const Index label = part.node < 0 ? kNoLabel : matching[part.node];
     Index k = part.begin;
-    const Index cluster =
-        label == kNoLabel ? region.put_alone(members_[k++].second) : cluster_of_label_[label];
-    for (; k < part.end; ++k) region.put(members_[k].second, cluster);
+    const Index cluster = label == kNoLabel ? region_->put_alone(points[members_[k++].second])
+                                            : cluster_of_label_[label];
+    for (; k < part.end; ++k) region_->put(points[members_[k].second], cluster);
   }
 }
 

@@ -6,8 +6,20 @@
 #include <utility>
 
 #include "model/cost_walk.hpp"
+#include "support/memory.hpp"
 
 namespace dualmatch::multi {
+
+std::vector<Index> chain_members(const Partition& partition) {
+  std::vector<Index> next(partition.size(), -1);
+  for (auto point = static_cast<Index>(partition.size()) - 1; point >= 0; --point) {
+    const Index first = partition[point];
+    if (first == point) continue;
+    next[point] = next[first];
+    next[first] = point;
+  }
+  return next;
+}
 
 Subproblem::Subproblem(ProblemData data) : problem(std::move(data)) {
   double largest = 0.0;
@@ -55,12 +67,35 @@ Links::Links(const MultiProblem& problem, const CostSurvey& survey, Deadline& de
     const auto number = static_cast<Index>(triples_.size());
     neighbours_[g].push_back({pair.get(), number, h, first_point_[g], first_point_[h], n_links_});
     neighbours_[h].push_back({pair.get(), number, g, first_point_[g], first_point_[h], n_links_});
+    pairs_.push_back(neighbours_[g].back());
+    has_triples_ = has_triples_ || !pair->triples().empty();
     triples_.emplace_back(*pair, deadline);
     n_links_ += pair->n_assignments();
     size_ += static_cast<double>(pair->n_pairs() + pair->triples().size());
   }
   has_terms_ = size_ > 0.0;
   size_ += static_cast<double>(n_links_) + n_points();
+  Pacer pacer(deadline);
+  list_arcs(pacer);
+}
+
+void Links::list_arcs(Pacer& pacer) {
+  const std::size_t most = 2 * static_cast<std::size_t>(n_links_);
+  require_memory(static_cast<double>(most * (sizeof(Arcs::Arc) + sizeof(Index))),
+                 "the search for clusters", "give the points fewer candidates, or leave out pairs");
+  arcs_.arcs.reserve(most);
+  arcs_.pair.reserve(most);
+  for (Index point = 0; point < n_points(); ++point) {
+    for (const Neighbour& pair : neighbours(object_of(point))) {
+      pair.for_each_link(point, [&](Index a, Index other) {
+        if (pair.problem->unary(a) == kInfinity) return;
+        arcs_.arcs.push_back({other, pair.first_link + a, cost(*pair.problem, a)});
+      });
+      arcs_.pair.resize(arcs_.arcs.size(), pair.pair);
+    }
+    pacer.advance(1 + (4 * (arcs_.arcs.size() - arcs_.first.back())));
+    arcs_.first.push_back(arcs_.arcs.size());
+  }
 }
 
 double Links::cost(const Neighbour& pair, Index a, const Partition& partition) const {

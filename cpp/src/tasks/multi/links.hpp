@@ -15,6 +15,9 @@ namespace dualmatch::multi {
 // For each point, the lowest point of its cluster.
 using Partition = std::vector<Index>;
 
+// For each point the next of its cluster, or -1.
+std::vector<Index> chain_members(const Partition& partition);
+
 // A pair of objects, as one of them sees it.
 struct Neighbour {
   const Problem* problem;
@@ -46,6 +49,19 @@ struct Neighbour {
   }
 };
 
+// The links that some points may take, each point's side by side in memory.
+struct Arcs {
+  struct Arc {
+    Index other;  // point
+    Index link;
+    double cost;
+  };
+
+  std::vector<std::size_t> first = {0};  // for each of the points, and one more
+  std::vector<Arc> arcs;
+  std::vector<Index> pair;  // for each arc
+};
+
 // A pair problem that the search has put together, in the search's costs.
 struct Subproblem {
   explicit Subproblem(ProblemData data);
@@ -71,18 +87,23 @@ class Links {
   Index first_point(Index object) const { return first_point_[object]; }
   Index object_of(Index point) const { return object_of_[point]; }
   const std::vector<Neighbour>& neighbours(Index object) const { return neighbours_[object]; }
+  const Neighbour& pair(Index number) const { return pairs_[number]; }
+  const Arcs& arcs() const { return arcs_; }
   const TripleIndex& triples(const Neighbour& pair) const { return triples_[pair.pair]; }
 
   // Whether every two objects have a problem.
   bool is_complete() const { return is_complete_; }
   bool has_terms() const { return has_terms_; }
+  bool has_triples() const { return has_triples_; }
 
   // The number of points, links and terms.
   double size() const { return size_; }
 
   // The search's costs are scaled so that the highest ordinary ones are near 1, and a broken rule
   // counts as kPenalty.
-  double scaled(double cost) const { return std::clamp(scale_ * cost, -kPenalty, kPenalty); }
+  double scaled(double cost) const { return limited(scale_ * cost); }
+  double scale() const { return scale_; }
+  static double limited(double cost) { return std::min(std::max(cost, -kPenalty), kPenalty); }
 
   // What a link adds to the cost of its points being unmatched, without its terms.
   double cost(const Problem& problem, Index a) const {
@@ -98,15 +119,19 @@ class Links {
   Partition partition(const Clusters& clusters) const;
 
  private:
+  void list_arcs(Pacer& pacer);
   bool may_share(const std::vector<Index>& points) const;
 
   std::vector<Index> first_point_;
   std::vector<Index> object_of_;
   std::vector<std::vector<Neighbour>> neighbours_;
+  std::vector<Neighbour> pairs_;  // as the first object sees them
   std::vector<TripleIndex> triples_;
+  Arcs arcs_;
   Index n_links_ = 0;
   bool is_complete_;
   bool has_terms_ = false;
+  bool has_triples_ = false;
   double size_ = 0.0;
   double scale_;
 };

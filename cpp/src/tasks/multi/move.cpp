@@ -43,11 +43,13 @@ void Move::rematch_group(std::vector<Index> group, Effort effort) {
 }
 
 void Move::rematch_all() {
-  for (const Index object : region_.objects()) wake(object);
+  std::vector<Index> objects = region_.objects();
+  random_->shuffle(objects);
+  for (const Index object : objects) wake(object);
 }
 
 double Move::step() {
-  work_ = 0.0;
+  const double before = work();
   if (is_inserting()) {
     const Index object = next_absent();
     for (const Index point : region_.points_of(object)) region_.put_alone(point);
@@ -65,7 +67,7 @@ double Move::step() {
     is_awake_[object] = 0;
     if (improve({object}, Effort::kDescend, nullptr)) wake_around(object);
   }
-  return work_;
+  return work() - before;
 }
 
 // Objects that no pair joins yet would form clusters of their own, which one object cannot merge.
@@ -91,12 +93,18 @@ Index Move::next_absent() {
 bool Move::improve(const std::vector<Index>& group, Effort effort,
                    const std::vector<Matching>* guide) {
   deadline_->check();
-  work_ += cut_.build(region_, group, guide);
-  const std::optional<Subproblem>& subproblem = cut_.subproblem();
-  if (!subproblem) return false;
-  const Rematched better = rematch(*subproblem, cut_.matching(), effort, *random_, *deadline_);
+  cut_.build(region_, group);
+  if (cut_.n_assignments() == 0) return false;
+  const bool is_lazy = links_->has_terms() && !links_->has_triples();
+  if (effort == Effort::kDescend && is_lazy) {
+    if (!descent_.run(cut_)) return false;
+    cut_.apply(descent_.matching());
+    return true;
+  }
+  const Rematched better = rematch(guide != nullptr ? cut_.write_out(*guide) : cut_.write_out(),
+                                   cut_.matching(), effort, *random_, *deadline_);
   work_ += better.work;
-  if (better.has_gained) cut_.apply(better.matching, region_);
+  if (better.has_gained) cut_.apply(better.matching);
   return better.has_gained;
 }
 

@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "tasks/multi/cut.hpp"
+#include "tasks/multi/descent.hpp"
 #include "tasks/multi/rematch.hpp"
 
 namespace dualmatch::multi {
@@ -41,6 +41,7 @@ class Move {
  private:
   Index next_absent();
   bool improve(const std::vector<Index>& group, Effort effort, const std::vector<Matching>* guide);
+  double work() const { return work_ + cut_.work() + descent_.work(); }
   void wake(Index object);
   void wake_around(Index object);
 
@@ -49,7 +50,8 @@ class Move {
   Deadline* deadline_;
   Region region_;
   Cut cut_;
-  double work_ = 0.0;  // of this step
+  Descent descent_;
+  double work_ = 0.0;  // but for theirs
 
   Guide guide_;
   std::vector<Index> order_;      // of the objects that were taken out

@@ -6,21 +6,6 @@
 #include "support/disjoint_sets.hpp"
 
 namespace dualmatch::multi {
-namespace {
-
-// For each point the next of its cluster, or -1.
-std::vector<Index> chain_members(const Partition& solution) {
-  std::vector<Index> next(solution.size(), -1);
-  for (auto point = static_cast<Index>(solution.size()) - 1; point >= 0; --point) {
-    const Index first = solution[point];
-    if (first == point) continue;
-    next[point] = next[first];
-    next[first] = point;
-  }
-  return next;
-}
-
-}  // namespace
 
 Region::Region(const Links& links) : links_(&links), cluster_(links.n_points(), kOutside) {}
 
@@ -81,7 +66,33 @@ double Region::grow(const Partition& solution, Index n_points, Random& random) {
   }
   std::sort(points_.begin(), points_.end());
   index();
-  return work;
+  return is_whole() ? work : work + list_arcs();
+}
+
+double Region::list_arcs() {
+  const Arcs& all = links_->arcs();
+  arcs_.first.resize(1);
+  arcs_.arcs.clear();
+  arcs_.pair.clear();
+  std::size_t visited = 0;
+  for (const Index point : points_) {
+    visited += all.first[point + 1] - all.first[point];
+    for (std::size_t k = all.first[point]; k < all.first[point + 1]; ++k) {
+      Arcs::Arc arc = all.arcs[k];
+      if (cluster_[arc.other] == kOutside) continue;
+      const Neighbour& pair = links_->pair(all.pair[k]);
+      const auto partners = pair.problem->partners(arc.link - pair.first_link);
+      const auto costs = pair.problem->partner_costs(arc.link - pair.first_link);
+      for (std::size_t t = 0; t < partners.size(); ++t) {
+        if (is_taken_outside(pair, partners[t])) arc.cost += links_->scaled(costs[t]);
+      }
+      visited += 8 + (2 * partners.size());
+      arcs_.arcs.push_back(arc);
+      arcs_.pair.push_back(pair.pair);
+    }
+    arcs_.first.push_back(arcs_.arcs.size());
+  }
+  return static_cast<double>(visited);
 }
 
 void Region::index() {

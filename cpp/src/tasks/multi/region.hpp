@@ -34,12 +34,24 @@ class Region {
             static_cast<std::size_t>(first_[object + 1] - first_[object])};
   }
 
+  // The links within the region, by a point's place in points(). Their costs include the pair
+  // terms with what is taken outside.
+  const Arcs& arcs() const { return is_whole() ? links_->arcs() : arcs_; }
+  Index first_place(Index object) const { return first_[object]; }
+
   // Those that have points here.
   const std::vector<Index>& objects() const { return objects_; }
 
   // Clusters are numbered below points().size().
   Index cluster(Index point) const { return cluster_[point]; }
   Index size_of(Index cluster) const { return size_[cluster]; }
+
+  bool has_link(const Neighbour& pair, Index a) const {
+    return cluster_[pair.node_point(a)] != kOutside && cluster_[pair.label_point(a)] != kOutside;
+  }
+  bool is_taken_outside(const Neighbour& pair, Index a) const {
+    return pair.is_taken(a, *solution_) && cluster_[pair.node_point(a)] == kOutside;
+  }
 
   void take_out(Index point);
   // The point is absent, and the cluster is not empty.
@@ -56,6 +68,7 @@ class Region {
  private:
   void clear(const Partition& solution);
   void index();
+  double list_arcs();
 
   const Links* links_;
   const Partition* solution_ = nullptr;
@@ -63,6 +76,7 @@ class Region {
   std::vector<Index> objects_;
   std::vector<Index> first_;    // for each object, its place in points_
   std::vector<Index> cluster_;  // for each point of the problem
+  Arcs arcs_;
   std::vector<Index> size_;
   std::vector<Index> empty_;  // clusters
 };

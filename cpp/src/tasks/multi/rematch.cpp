@@ -1,6 +1,7 @@
 #include "tasks/multi/rematch.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <vector>
 
@@ -52,17 +53,30 @@ class Heuristic {
     try_linear(linearise(problem_, *best_.matching()));
   }
 
+  // Starts from ever new matchings, until they keep leading to the best.
   void explore(Random& random) {
+    constexpr int kMostDraws = 8;
+    constexpr int kEnoughHits = 2;
+    constexpr double kWalk = 15.0;  // for each assignment and term
+    constexpr double kLeastEffort = 1e6;
+    const double walk = kWalk * size_of(problem_);
+    const double end = work() + std::max(kLeastEffort, 2 * walk);
     try_linear(hopeful_costs(problem_, survey_, deadline_));
-    const double walk = 10 * size_of(problem_);
-    const Greedy greedy(problem_);
-    for (int k = 0; k < 1; ++k) {
-      const double noise = 2 * survey_.typical * random.uniform();
-      take(local_.explore(greedy.draw(local_.triples(), noise, random, deadline_), walk, random));
-      work_ += greedy.work();
-    }
-    best_.offer(local_.explore(*best_.matching(), 20 * size_of(problem_), random));
+    best_.offer(local_.explore(*best_.matching(), walk, random));
     work_ += 4 * size_of(problem_);
+    const Greedy greedy(problem_);
+    int hits = 0;
+    for (int k = 0; k < kMostDraws && work() < end; ++k) {
+      const double noise = survey_.typical * random.uniform();
+      const Matching draw = greedy.draw(local_.triples(), noise, random, deadline_);
+      const Matching candidate = local_.explore(draw, walk, random);
+      work_ += greedy.work();
+      if (std::abs(score(problem_, candidate).value() - best_.cost()) > survey_.least_gain()) {
+        take(candidate);
+      } else if (++hits == kEnoughHits) {
+        return;
+      }
+    }
     descend();
   }
 
@@ -89,12 +103,14 @@ class Heuristic {
 };
 
 double solve_exactly(const Problem& problem, Incumbent& best, Random& random, Deadline& deadline) {
-  const double limit = 2000 * size_of(problem);
+  constexpr double kEffort = 2000.0;  // for each assignment and term
+  constexpr double kSlack = 1e-4;
+  const double limit = kEffort * size_of(problem);
   Team alone(1, deadline);
   ExactSearch search(problem, best.matching(), {},
                      {dualmatch::survey_costs(problem, deadline), random.next()}, deadline);
   double work = 0.0;
-  while (!search.is_closed() && work < limit) work += search.step(1e-4, alone);
+  while (!search.is_closed() && work < limit) work += search.step(kSlack, alone);
   best.offer(*search.incumbent().matching());
   return work;
 }

@@ -36,6 +36,7 @@ bool Search::step(Team& team) {
   for (const auto& walker : walkers_) {
     if (walker->take_news()) has_gained = take(walker->solution()) || has_gained;
   }
+  has_settled_ = walkers_.front()->has_settled();
   if (has_gained) lead();
   return has_gained;
 }
@@ -52,19 +53,19 @@ void Search::suggest(std::vector<Matching> matchings) {
   for (const auto& walker : walkers_) walker->set_guide(guide);
 }
 
-std::vector<Partition> Search::drafts() const {
-  std::vector<Partition> drafts;
-  for (const auto& walker : walkers_) {
-    drafts.push_back(walker->has_settled() ? walker->solution() : walker->draft());
-  }
-  return drafts;
-}
-
 bool Search::take(const Partition& solution) {
   const Fused fused = fuse(*links_, best_, solution, *deadline_);
   work_ += fused.work;
-  if (fused.gain > 0.0) work_at_gain_ = work_;
-  return fused.gain > 0.0;
+  if (fused.gain > 0.0) {
+    work_at_gain_ = work_;
+    n_confirmations_ = 0;
+    return true;
+  }
+  Partition copy = solution;
+  const Fused reverse = fuse(*links_, copy, best_, *deadline_);
+  work_ += reverse.work;
+  if (reverse.gain == 0.0) ++n_confirmations_;
+  return false;
 }
 
 void Search::lead() {

@@ -17,7 +17,7 @@ class Search {
   Search(const Links& links, const Clusters& start, int n_threads, std::uint64_t seed,
          Deadline& deadline);
 
-  // A short round of all walkers. Says whether best() has gained. Only best() and drafts() may
+  // A short round of all walkers. Says whether best() has gained. Only best() and draft() may
   // follow an Expired.
   bool step(Team& team);
 
@@ -30,11 +30,14 @@ class Search {
   // It has no cluster that a pair forbids, but may break other rules.
   const Partition& best() const { return best_; }
 
-  // What the walkers have not handed in yet.
-  std::vector<Partition> drafts() const;
+  // Until the search has settled, the objects that have been inserted so far; then best().
+  Partition draft() const { return has_settled() ? best_ : walkers_.front()->draft(); }
 
   // Whether best() is more than the start.
-  bool has_settled() const { return walkers_.front()->has_settled(); }
+  bool has_settled() const { return has_settled_; }
+
+  // How often a walker has reached the cost of best() anew, since that last gained.
+  int n_confirmations() const { return n_confirmations_; }
 
   // In the units of ExactSearch::step.
   double work() const { return work_; }
@@ -48,6 +51,8 @@ class Search {
   Deadline* deadline_;
   Partition best_;
   std::vector<std::unique_ptr<Walker>> walkers_;
+  bool has_settled_ = false;
+  int n_confirmations_ = 0;
   double work_ = 0.0;
   double work_at_gain_ = 0.0;
 };

@@ -5,9 +5,10 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
-#include "tasks/multi/move.hpp"
+#include "tasks/multi/planner.hpp"
 
 namespace dualmatch::multi {
 
@@ -42,8 +43,6 @@ class Walker {
   bool has_settled() const { return has_settled_; }
 
  private:
-  enum class Kind : std::uint8_t { kRebuild, kReinsert, kGuided, kSplit, kExplore, kSolve };
-
   // A kind of move on regions of one size.
   struct Arm {
     Kind kind;
@@ -56,12 +55,9 @@ class Walker {
 
   void list_arms();
   void begin_move();
-  void plan(const Arm& arm);
-  void leap();
+  Arm& next_arm();
   void end_move();
   void reward(Arm& arm, double gain, double work);
-  std::vector<Index> some_objects(double most_share);
-  std::vector<Index> like_objects();
 
   const Links* links_;
   Deadline* deadline_;
@@ -70,6 +66,7 @@ class Walker {
   Partition candidate_;
   std::optional<Partition> leader_;
   Guide guide_;
+  Planner planner_;
   Move move_;
   std::vector<Arm> arms_;
   Arm* arm_ = nullptr;  // of the present move; null if its outcome replaces the solution
