@@ -9,114 +9,10 @@
 #include <utility>
 #include <vector>
 
-#include "support/random.hpp"
+#include "random_multi.hpp"
 
-namespace dualmatch {
+namespace dualmatch::testing {
 namespace {
-
-struct Recipe {
-  bool is_whole;  // the costs
-  double scale;   // of the others
-  double listed;  // the share of the assignments
-  double given;   // and of the pairs
-  double banned;  // and of the costs that are infinite
-  int terms;      // for each assignment, at most
-  bool has_triples;
-  bool has_extras;  // offsets, and costs for staying alone
-};
-
-ProblemData draw_pair(Random& random, Index n_nodes, Index n_labels, const Recipe& recipe) {
-  const auto cost = [&](double mean) {
-    if (random.uniform() < recipe.banned) return kInfinity;
-    const double value = mean + (8 * random.uniform()) - 4;
-    return recipe.is_whole ? std::round(value) : value * recipe.scale;
-  };
-  ProblemData data;
-  data.n_nodes = n_nodes;
-  data.n_labels = n_labels;
-  for (Index node = 0; node < n_nodes; ++node) {
-    for (Index label = 0; label < n_labels; ++label) {
-      if (random.uniform() >= recipe.listed) continue;
-      data.assignments.push_back({node, label});
-      data.unary.push_back(cost(-2));
-    }
-  }
-  const auto count = static_cast<Index>(data.assignments.size());
-  for (Index k = 0; k < count * recipe.terms; ++k) {
-    const Index a = random.below(count);
-    const Index b = random.below(count);
-    data.pairs.push_back({a, b, cost(0)});
-    if (recipe.has_triples)
-      data.triples.push_back({b, random.below(count), random.below(count), cost(0)});
-  }
-  if (!recipe.has_extras) return data;
-  for (Index node = 0; node < n_nodes; ++node) data.unassigned.push_back(cost(0));
-  for (Index label = 0; label < n_labels; ++label) data.unused.push_back(cost(0));
-  data.offset = std::min(cost(0), 1.0) * (random.below(4) == 0 ? 1e9 : 1.0);
-  return data;
-}
-
-MultiProblem draw_problem(Random& random, const Recipe& recipe) {
-  constexpr Index kMostPoints = 9;
-  std::vector<Index> sizes;
-  const int n_objects = 2 + random.below(5);
-  for (Index left = kMostPoints; static_cast<int>(sizes.size()) < n_objects; left -= sizes.back()) {
-    const Index size =
-        random.below(12) == 0 ? 0 : (kMostPoints + random.below(n_objects)) / n_objects;
-    sizes.push_back(std::min(size, left));
-  }
-  std::vector<ObjectPair> pairs;
-  for (Index g = 0; g < n_objects; ++g) {
-    for (Index h = g + 1; h < n_objects; ++h) {
-      if (random.uniform() >= recipe.given) continue;
-      pairs.push_back(
-          {g, h, std::make_shared<Problem>(draw_pair(random, sizes[g], sizes[h], recipe))});
-    }
-  }
-  return MultiProblem(std::move(pairs), std::move(sizes));
-}
-
-Recipe draw_recipe(Random& random) {
-  const auto one_in = [&random](int count) { return random.below(count) == 0; };
-  return {one_in(2),
-          one_in(4) ? std::pow(10.0, random.below(41) - 20) : 1.0,
-          one_in(2) ? 1.0 : 0.8,
-          one_in(3) ? 0.7 : 1.0,
-          one_in(3) ? 0.08 : 0.0,
-          random.below(4),
-          one_in(4),
-          one_in(2)};
-}
-
-// The optimum, and the solution that was best before it, by trying every partition of the points.
-struct Truth {
-  explicit Truth(const MultiProblem& source) : problem(source) {
-    for (const Index size : problem.sizes()) clusters.emplace_back(size, kNoLabel);
-    place(0, 0, 0);
-  }
-
-  void place(Index object, Index point, Index n_clusters) {
-    if (object == problem.n_objects()) {
-      const double own = problem.evaluate(clusters);
-      if (own < cost) worse = std::exchange(best, clusters);
-      cost = std::min(cost, own);
-      return;
-    }
-    if (point == problem.n_points(object)) return place(object + 1, 0, n_clusters);
-    std::vector<Index>& row = clusters[object];
-    for (Index cluster = 0; cluster <= n_clusters; ++cluster) {
-      if (std::find(row.begin(), row.begin() + point, cluster) != row.begin() + point) continue;
-      row[point] = cluster;
-      place(object, point + 1, std::max(n_clusters, cluster + 1));
-    }
-  }
-
-  const MultiProblem& problem;
-  Clusters clusters;
-  std::optional<Clusters> best;
-  std::optional<Clusters> worse;
-  double cost = kInfinity;
-};
 
 struct Setting {
   int threads = 1;
@@ -216,4 +112,4 @@ TEST_CASE("a stalled multi-graph bound looks again at a better solution") {
 }
 
 }  // namespace
-}  // namespace dualmatch
+}  // namespace dualmatch::testing
