@@ -21,7 +21,7 @@ USES = {
     "search": {"support", "model", "kernels", "linear", "run", "ascent"},
     "matrix": {"support", "model", "kernels", "linear", "run", "search"},
     "methods": {"support", "model", "linear", "run", "ascent", "search", "matrix"},
-    "tasks": {"support", "model", "linear", "run", "search", "matrix", "methods"},
+    "tasks": {"support", "model", "kernels", "linear", "run", "search", "matrix", "methods"},
 }
 
 # The folder that each public header, or folder of them, is the interface of. The longest fits.

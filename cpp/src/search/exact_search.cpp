@@ -181,8 +181,10 @@ ExactSearch::State ExactSearch::take(Building state, Team& team) {
     const Matching matching = root->relaxation().certificate().linear().matching();
     incumbent_.offer(matching);
     const bool is_cold = state.start.pace.weight == 0.0;
-    if (has_terms() && is_cold && has_heuristics())
+    if (has_terms() && is_cold && has_heuristics()) {
       root->primal.primal().improve(matching, incumbent_);
+      if (const auto& best = incumbent_.matching()) root->bounder.lean_towards(*best);
+    }
   }
   raise_bound(problem_->n_assignments() == 0 ? incumbent_.cost() : root->bounder.bound());
   return Relaxing{std::move(root)};

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "model/costs.hpp"
+#include "model/states.hpp"
 
 namespace dualmatch::pair_coupled {
 namespace {
@@ -116,6 +117,20 @@ void LpSolver::start_cold(Team& team) {
     take_prices(problem, certificate_.linear(), point_);
   }
   pace_.width = kFirstWidth * pace_.weight;
+}
+
+void LpSolver::lean_towards(const Matching& matching) {
+  constexpr float kShare = 0.3F;  // more would hold on to its mistakes
+  if (!program_.full_edges.empty() || program_.is_linear()) return;
+  const Problem& problem = *program_.problem;
+  std::vector<float> taken(point_.x.size(), 0.0F);
+  std::fill(taken.begin() + unused_state(problem, 0), taken.end(), 1.0F);
+  for (Index node = 0; node < problem.n_nodes(); ++node) {
+    taken[state_of(problem, node, matching[node])] = 1.0F;
+    if (matching[node] != kNoLabel) taken[unused_state(problem, matching[node])] = 0.0F;
+  }
+  for (std::size_t state = 0; state < taken.size(); ++state)
+    point_.x[state] += kShare * (taken[state] - point_.x[state]);
 }
 
 // Its optimum is a matching, and so that of the problem unless it pays a positive term.

@@ -22,6 +22,9 @@ class LpSolver {
   LpSolver(LpSolver&&) = delete;
   LpSolver& operator=(LpSolver&&) = delete;
 
+  // Before the first epoch from a cold start: moves x part of the way to a good matching.
+  void lean_towards(const Matching& matching);
+
   // Runs an epoch. The bound that it ends with is valid, but may be below the last.
   // It may first give the program other blocks.
   void advance(Team& team);

@@ -32,6 +32,9 @@ class Bounder {
   // For each state, the best bound so far on the matchings that take it.
   const std::vector<double>& state_bounds() const { return state_bounds_; }
 
+  // See LpSolver::lean_towards.
+  void lean_towards(const Matching& matching) { relaxation_.lean_towards(matching); }
+
   void advance(Team& team);
 
   // Whether the relaxation has less to give than this share of the way to the cutoff.
