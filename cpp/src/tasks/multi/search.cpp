@@ -25,18 +25,23 @@ bool Search::step(Team& team) {
   constexpr double kShareOfRun = 0.1;
   constexpr double kShortest = 1e5;
   constexpr double kLongest = 2e7;
-  const double effort =
+  constexpr double kLongestOfAll = 1e8;
+  const double usual =
       std::max(std::clamp(kShareOfRun * work_, kShortest, kLongest), 20 * links_->size());
+  // A walker ends its round once it has settled, so a run's first iteration has a whole solution.
+  const double effort = has_settled_ ? std::min(usual, kLongestOfAll) : kLongestOfAll;
   std::vector<double> work(walkers_.size());
   team.for_each(walkers_.size(), [&](std::size_t k) {
-    work[k] = walkers_[k]->advance(effort / static_cast<double>(walkers_.size()));
+    const double parts = has_settled_ ? static_cast<double>(walkers_.size()) : 1.0;
+    work[k] = walkers_[k]->advance(effort / parts);
   });
   work_ += std::accumulate(work.begin(), work.end(), 0.0);
   bool has_gained = false;
   for (const auto& walker : walkers_) {
     if (walker->take_news()) has_gained = take(walker->solution()) || has_gained;
   }
-  has_settled_ = walkers_.front()->has_settled();
+  has_settled_ = std::any_of(walkers_.begin(), walkers_.end(),
+                             [](const auto& walker) { return walker->has_settled(); });
   if (has_gained) lead();
   return has_gained;
 }

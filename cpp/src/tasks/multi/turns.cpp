@@ -33,8 +33,13 @@ void Turns::take_all() {
 }
 
 void Turns::search() {
+  constexpr double kProgress = 2e-3;  // of the gap
   const double before = search_.work();
   if (search_.step(team_)) run_->offer(renumber(search_.best()));
+  if (cost_at_progress_ - run_->cost() > kProgress * (run_->cost() - run_->bound())) {
+    cost_at_progress_ = run_->cost();
+    work_at_progress_ = search_.work();
+  }
   if (!has_bound_stalled()) credit_ += bounds_share() * (search_.work() - before);
 }
 
@@ -71,21 +76,25 @@ bool Turns::hear_bound() {
 }
 
 // The bound's work for each unit of the search's. A good cost comes first, so it starts low. It
-// then grows as the search finds nothing: fast while the gap closes or the search keeps coming back
-// to the best cost, and else slowly.
+// then grows as the search makes no progress: fast while the bound is young or closes the gap, or
+// the search keeps coming back to the best cost, and else slowly.
 double Turns::bounds_share() const {
-  constexpr double kRamp = 2000.0;  // in work for each point, link and term
   constexpr double kLeast = 0.4;
   constexpr double kMost = 6.0;
   constexpr double kClosing = 0.2;  // of the gap, in a doubling of the work
   constexpr double kSlowly = 0.02;
+  // In work for each point, link and term.
+  constexpr double kYoung = 1000.0;
+  constexpr double kRamp = 2000.0;
+  constexpr double kLongestRamp = 2e9;  // in all
   if (!search_.has_settled()) return 0.0;
-  const double drought = search_.work() / std::max(search_.work_at_gain(), links_.size());
+  const double drought = search_.work() / std::max(work_at_progress_, links_.size());
   const bool is_closing =
+      bounds_work_ < kYoung * links_.size() ||
       !(run_->bound() - earlier_bound_ < kClosing * (run_->cost() - run_->bound()));
   const double share =
       kLeast + search_.n_confirmations() + ((is_closing ? 1.0 : kSlowly) * (drought - 1));
-  const double ramp = drought * search_.work() / (kRamp * links_.size());
+  const double ramp = drought * search_.work() / std::min(kRamp * links_.size(), kLongestRamp);
   return std::min({std::max(share, kLeast), ramp, kMost});
 }
 

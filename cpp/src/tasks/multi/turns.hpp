@@ -36,6 +36,10 @@ class Turns {
   std::optional<Clusters> found_;  // by the bound
   double credit_ = 0.0;            // the work that the bound is owed
 
+  // When the cost last fell by much.
+  double cost_at_progress_ = kInfinity;
+  double work_at_progress_ = 0.0;  // of the search
+
   // The bound is marked whenever its work has doubled.
   double bounds_work_ = 0.0;
   double work_at_mark_ = 0.0;
