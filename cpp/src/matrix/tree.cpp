@@ -13,10 +13,19 @@ constexpr double kPassGrowth = 8.0;
 // Of the last pass's work, what each side gets to look for symmetries.
 constexpr double kSymmetryShare = 0.125;
 
+bool has_twins(const std::vector<Index>& twin_of) {
+  for (Index line = 0; line < static_cast<Index>(twin_of.size()); ++line) {
+    if (twin_of[line] != line) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 PermutationTree::PermutationTree(const FactoredForm& form, const Twins& twins, Team& team)
     : form_(&form),
+      twins_(&twins),
+      has_twins_(has_twins(twins.of_row) || has_twins(twins.of_column)),
       team_(&team),
       sorted_(sort_products(form, team.deadline())),
       row_symmetries_(form, twins, Symmetries::kRows),
@@ -94,7 +103,7 @@ void PermutationTree::start_pass(double target) {
     work_ += symmetries->search(kSymmetryShare * pass_.work_before, pacer);
   }
   for (Worker& worker : workers_) worker.least_cut = kInfinity;
-  workers_.front().stack.push_back({nullptr, {}, bound_});
+  workers_.front().stack.push_back({nullptr, 0, {}, bound_});
 }
 
 // An idle worker takes every other branch of the one that has most.
@@ -118,21 +127,44 @@ bool PermutationTree::cuts_off(Worker& worker, double bound) const {
   return true;
 }
 
+// Returns those that still bar something.
+std::vector<Placement> PermutationTree::apply_bars(const Branch& branch, Remainder& rest) const {
+  std::vector<Placement> in_force;
+  rest.barred.clear();
+  for (std::size_t k = 0; k < branch.n_bars; ++k) {
+    const Placement bar = branch.parent->bars[k];
+    const std::size_t before = rest.barred.size();
+    for (Index r = 0; r < rest.rows.n_open(); ++r) {
+      if (twins_->of_row[rest.rows.open[r]] != bar.row) continue;
+      for (Index c = 0; c < rest.columns.n_open(); ++c) {
+        if (twins_->of_column[rest.columns.open[c]] == bar.column) rest.barred.push_back({r, c});
+      }
+    }
+    if (rest.barred.size() > before) in_force.push_back(bar);
+  }
+  return in_force;
+}
+
 void PermutationTree::visit(Worker& worker, const Branch& branch, Pacer& pacer) const {
   if (cuts_off(worker, branch.bound)) return;
   Remainder& rest = worker.rest;
-  rest.partial = branch.parent ? *branch.parent : PartialPermutation{{}, form_->offset()};
+  rest.partial = branch.parent ? branch.parent->partial : PartialPermutation{{}, form_->offset()};
   if (branch.parent) rest.partial.place(*form_, branch.placement);
   rest.list_lines(*form_);
+  std::vector<Placement> bars = apply_bars(branch, rest);
+  worker.work += static_cast<double>(2 * bars.size() * rest.rows.open.size() + rest.barred.size());
   const double bound = worker.ladder.solve(rest, std::min(pass_.threshold, target_), pacer);
   worker.work += worker.ladder.work();
   if (cuts_off(worker, bound)) return;
   if (worker.ladder.first().is_exact()) worker.found = worker.ladder.first().completion(rest);
   // Where rounding keeps an exact bound below the target, only the leaves settle the matter.
   if (rest.rows.open.empty()) return;
-  const auto parent = std::make_shared<const PartialPermutation>(rest.partial);
+  const auto parent = std::make_shared<Fork>(Fork{rest.partial, std::move(bars)});
   for (const auto& [placement, own] : worker.splitter.split(rest, worker.ladder)) {
-    if (!cuts_off(worker, own)) worker.stack.push_back({parent, placement, own});
+    if (!cuts_off(worker, own))
+      worker.stack.push_back({parent, parent->bars.size(), placement, own});
+    if (has_twins_ && own < kInfinity)
+      parent->bars.push_back({twins_->of_row[placement.row], twins_->of_column[placement.column]});
   }
 }
 

@@ -42,8 +42,16 @@ class PermutationTree {
   double work() const { return work_; }
 
  private:
+  // A branch stands for all permutations in which a twin of its row has a twin of its column. So
+  // those are barred from its later siblings, and from all below them.
+  struct Fork {
+    PartialPermutation partial;
+    std::vector<Placement> bars;  // of twins that stand for them all; the ancestors' come first
+  };
+
   struct Branch {
-    std::shared_ptr<const PartialPermutation> parent;  // null for the root
+    std::shared_ptr<const Fork> parent;  // null for the root
+    std::size_t n_bars;                  // of the parent's, that hold here
     Placement placement;
     double bound;
   };
@@ -71,9 +79,12 @@ class PermutationTree {
   void start_pass(double target);
   void share_branches();
   void visit(Worker& worker, const Branch& branch, Pacer& pacer) const;
+  std::vector<Placement> apply_bars(const Branch& branch, Remainder& rest) const;
   bool cuts_off(Worker& worker, double bound) const;
 
   const FactoredForm* form_;
+  const Twins* twins_;
+  bool has_twins_;
   Team* team_;
   std::vector<Product<double>> sorted_;
   Symmetries row_symmetries_;

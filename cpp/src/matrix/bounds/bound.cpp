@@ -10,6 +10,7 @@ Bound::Bound(const FactoredForm& form)
 double Bound::solve(const Remainder& rest, Pacer& pacer) {
   work_ = 0.0;
   if (!relax(rest, pacer)) return -kInfinity;
+  for (const auto& [r, c] : rest.barred) costs_[r][c] = kInfinity;
   const bool is_feasible = assignment_.solve(costs_, pacer);
   work_ += assignment_.n_scans() * (30 + 0.6 * static_cast<double>(costs_.width()));
   if (!is_feasible) return kInfinity;

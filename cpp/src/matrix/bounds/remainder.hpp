@@ -48,6 +48,7 @@ struct Remainder {
   PartialPermutation partial;
   Lines rows;
   Lines columns;
+  std::vector<Placement> barred;  // by their positions among the open lines
 };
 
 }  // namespace dualmatch::matrix
