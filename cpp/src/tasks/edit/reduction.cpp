@@ -32,18 +32,20 @@ class Builder {
         pacer_(deadline),
         is_swapped_(source_->n_nodes() > target_->n_nodes()),
         n_rows_(std::min(source_->n_nodes(), target_->n_nodes())),
-        n_columns_(std::max(source_->n_nodes(), target_->n_nodes())) {
+        n_columns_(std::max(source_->n_nodes(), target_->n_nodes())),
+        offset_(source_->edge_census.total_cost + target_->edge_census.total_cost) {
     tabulate_rewards();
   }
 
   Reduction build() {
-    const double offset = source_->edge_census.total_cost + target_->edge_census.total_cost;
     const Index n = source_->n_nodes();
     const Index m = target_->n_nodes();
     if (suits_matrices() &&
-        (rewards_depend_only_on(End::kTarget) || rewards_depend_only_on(End::kSource)))
-      return {as_matrices(), offset, is_swapped_, n, m};
-    return {as_terms(offset), 0.0, is_swapped_, n, m};
+        (rewards_depend_only_on(End::kTarget) || rewards_depend_only_on(End::kSource))) {
+      MatrixProblem problem = as_matrices();
+      return {std::move(problem), offset_, is_swapped_, n, m};
+    }
+    return {as_terms(), 0.0, is_swapped_, n, m};
   }
 
  private:
@@ -135,15 +137,19 @@ class Builder {
   }
 
   // Where no substitution is dearer than a deletion and an insertion, some cheapest path does not
-  // do both.
+  // do both. What every unmatched column then costs is a constant, and no part of the costs' step.
   template <class Data>
-  void price_unmatched(Data& data) const {
+  void price_unmatched(Data& data) {
     for (Index node = 0; node < source_->n_nodes(); ++node)
       data.unassigned.push_back(comparison_->deletion(node));
     for (Index image = 0; image < target_->n_nodes(); ++image)
       data.unused.push_back(comparison_->insertion(image));
     if (is_swapped_) std::swap(data.unassigned, data.unused);
-    if (matches_all_rows_) data.unassigned.assign(n_rows_, kInfinity);
+    if (!matches_all_rows_) return;
+    data.unassigned.assign(n_rows_, kInfinity);
+    const double least = *std::min_element(data.unused.begin(), data.unused.end());
+    for (double& cost : data.unused) cost -= least;
+    offset_ += least * (n_columns_ - n_rows_);
   }
 
   template <class Weight>
@@ -169,12 +175,11 @@ class Builder {
     return MatrixProblem(std::move(data), [this] { poll(); });
   }
 
-  Problem as_terms(double offset) {
+  Problem as_terms() {
     require(kBytesPerTerm * (n_cells() + n_terms()));
     ProblemData data;
     data.n_nodes = n_rows_;
     data.n_labels = n_columns_;
-    data.offset = offset;
     const std::vector<double> unary = unary_costs();
     price_unmatched(data);
     std::vector<Index> assignment_of;
@@ -190,6 +195,7 @@ class Builder {
       }
       pacer_.advance(n_columns_);
     }
+    data.offset = offset_;
     data.pairs = list_terms(assignment_of);
     return Problem(std::move(data), [this] { poll(); });
   }
@@ -223,6 +229,7 @@ class Builder {
   bool is_swapped_;
   Index n_rows_;
   Index n_columns_;
+  double offset_;
   std::vector<double> rewards_;  // for each sort of the source's bundles, and each of the target's
   bool matches_all_rows_ = true;
 };
