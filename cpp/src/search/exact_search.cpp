@@ -9,6 +9,7 @@
 #include "search/part_searches.hpp"
 #include "search/primal/first_matching.hpp"
 #include "search/primal_scheduler.hpp"
+#include "search/rewards.hpp"
 #include "search/tree/branch_and_bound.hpp"
 #include "search/tree/enumeration.hpp"
 
@@ -20,6 +21,8 @@ constexpr std::size_t kManyTerms = 200'000;
 constexpr int kMessageIterations = 20;
 // The bound has stalled when the relaxation has less to give than this share of the gap.
 constexpr double kStallShare = 0.2;
+// Of a step. A relaxation that ends no further above the threshold may well have a matching there.
+constexpr double kClearShare = 0.2;
 constexpr double kStepWork = 5000.0;  // whatever the size of the problem
 // The problem is rebuilt when pruning leaves this share of it, before and after the bound stalls.
 constexpr double kShrinkShare = 0.65;
@@ -114,10 +117,9 @@ ExactSearch::State ExactSearch::take(Relaxing state, Team& team) {
     if (is_proven()) return Closed{};
   }
   Pruning pruning = prune(root, team);
-  if (pruning.open_share <= (has_stalled ? kLastShrinkShare : kShrinkShare)) {
-    return shrink(std::move(state.root), pruning, team);
-  }
-  if (has_stalled) return plant_tree(std::move(state.root), std::move(pruning), team);
+  const bool may_shrink = pruning.open_share <= (has_stalled ? kLastShrinkShare : kShrinkShare);
+  if (may_shrink && !is_symmetric()) return shrink(std::move(state.root), pruning, team);
+  if (may_shrink || has_stalled) return plant_tree(std::move(state.root), std::move(pruning), team);
   return state;
 }
 
@@ -144,7 +146,7 @@ ExactSearch::State ExactSearch::take(Branching state, Team& team) {
   raise_bound(std::min(state.tree->bound(), pruned_bound_));
   if (state.tree->is_exhausted() || is_proven()) return Closed{};
   state.cost = incumbent_.cost();
-  if (state.cost == cost) return state;
+  if (state.cost == cost || is_symmetric()) return state;
   const Pruning pruning = prune(root, team);
   if (pruning.open_share > kShrinkShare) return state;
   state.tree.reset();
@@ -217,6 +219,16 @@ bool ExactSearch::enumerate() {
   return enumeration_->is_exhausted();
 }
 
+// Pruning is not symmetric, so such a problem goes to the tree whole, and is not shrunk.
+bool ExactSearch::is_symmetric() {
+  if (!mirrors_) {
+    const bool may_be =
+        settings_.heuristics != Heuristics::kNoNeighbourhoods && has_sparse_rewards(*problem_);
+    mirrors_ = may_be ? find_mirrors(*problem_, *deadline_) : std::vector<Mirror>();
+  }
+  return !mirrors_->empty();
+}
+
 void ExactSearch::run_epoch(Root& root, Team& team) {
   const double before = root.relaxation().work();
   root.bounder.advance(team);
@@ -225,7 +237,8 @@ void ExactSearch::run_epoch(Root& root, Team& team) {
   raise_bound(root.bounder.bound());
   if (is_proven() || !has_heuristics()) return;
   root.primal.primal().round(root.relaxation().point(), incumbent_);
-  const bool seems_optimal = root.bounder.estimate() >= cutoff().threshold();
+  const bool seems_optimal =
+      root.bounder.estimate() >= cutoff().threshold() + (kClearShare * settings_.survey.step.size);
   if (!seems_optimal) root.primal.earn(work, gap_left(root.bounder.estimate(), bound_));
 }
 
@@ -262,7 +275,10 @@ ExactSearch::State ExactSearch::plant_tree(std::unique_ptr<Root> root, Pruning p
   pruned_bound_ = pruning.bound;
   auto start =
       std::make_shared<pair_coupled::WarmStart>(root->relaxation().save(team, &pruning.choices));
-  Branch trunk{bound_, std::move(pruning.choices), std::move(start)};
+  Branch trunk{bound_, std::move(pruning.choices), std::move(start), {}, {}};
+  if (is_symmetric()) {
+    for (const Mirror& mirror : *mirrors_) trunk.mirrors.push_back(&mirror);
+  }
   return Branching{
       std::move(root),
       std::make_unique<BranchAndBound>(*problem_, std::move(trunk), settings_, *deadline_),

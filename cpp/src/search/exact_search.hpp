@@ -10,6 +10,7 @@
 #include "search/cutoff.hpp"
 #include "search/pair_coupled/warm_start.hpp"
 #include "search/settings.hpp"
+#include "search/tree/mirrors.hpp"
 #include "support/random.hpp"
 #include "support/team.hpp"
 
@@ -92,6 +93,7 @@ class ExactSearch {
   static State take(Closed state, Team& team);
 
   bool enumerate();
+  bool is_symmetric();
   void run_epoch(Root& root, Team& team);
   double gap_left(double now, double before) const;
   Pruning prune(Root& root, Team& team);
@@ -114,6 +116,7 @@ class ExactSearch {
   double work_ = 0.0;  // of this step
   double bound_ = -kInfinity;
   double pruned_bound_ = kInfinity;  // on the matchings that the tree or the parts leave out
+  std::optional<std::vector<Mirror>> mirrors_;  // once they are looked for
   State state_;
 
   std::unique_ptr<Enumeration> enumeration_;  // beside steps 3 and 5

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
+
+#include "search/rewards.hpp"
 
 namespace dualmatch {
 namespace {
@@ -16,6 +19,7 @@ struct Share {
 };
 
 constexpr Share kGreedyShare{0.2, 20000.0, 0.03, 0.5};
+constexpr Share kChainShare{1.0, 2000.0, 0.1, 0.3};
 constexpr Share kNeighbourhoodShare{0.2, 3000.0, 0.15, 0.4};
 constexpr double kLeastShare = 0.03;
 
@@ -32,6 +36,7 @@ PrimalScheduler::PrimalScheduler(const Problem& problem, const SearchSettings& s
       deadline_(&deadline),
       neighbourhoods_(problem, settings, deadline) {
   searches_.emplace_back(problem, settings.survey, deadline);
+  if (has_sparse_rewards(problem)) chains_.emplace(problem, settings.survey, deadline);
 }
 
 void PrimalScheduler::earn(double work, double gap_left) {
@@ -44,7 +49,7 @@ void PrimalScheduler::earn(double work, double gap_left) {
         std::max(kLeastShare, share.least * followed_ / (followed_ + kVeryLongRun));
     account.credit += work * std::max({least, share.hopeless * hopeless, hopeful});
   };
-  pay(of_greedy_, kGreedyShare);
+  pay(chains_ ? of_chains_ : of_greedy_, chains_ ? kChainShare : kGreedyShare);
   if (settings_.heuristics == Heuristics::kAll) pay(of_neighbourhoods_, kNeighbourhoodShare);
 }
 
@@ -73,7 +78,12 @@ std::vector<PrimalScheduler::Errand> PrimalScheduler::plan(const pair_coupled::L
   const double effort = of_neighbourhoods_.credit;
   if (effort > kLeastNeighbourhoodEffort && incumbent.matching() &&
       neighbourhoods_.choose(relaxation, *incumbent.matching(), effort, random, team)) {
-    errands.push_back({nullptr, effort, Random(random.next()), incumbent});
+    errands.push_back({&of_neighbourhoods_, nullptr, effort, Random(random.next()), incumbent});
+  }
+  if (chains_ && incumbent.matching() && of_chains_.credit > 10.0 * problem_->n_assignments()) {
+    if (std::exchange(chains_iteration_, relaxation.iterations()) != relaxation.iterations())
+      chains_->follow(relaxation);
+    errands.push_back({&of_chains_, nullptr, of_chains_.credit, Random(random.next()), incumbent});
   }
   const double least = (10.0 * relaxation.program().n_rows()) + (50.0 * problem_->n_assignments());
   if (of_greedy_.credit < least) return errands;
@@ -82,14 +92,19 @@ std::vector<PrimalScheduler::Errand> PrimalScheduler::plan(const pair_coupled::L
   const auto end = static_cast<std::size_t>(team.size());
   while (searches_.size() < end) searches_.emplace_back(*problem_, settings_.survey, *deadline_);
   for (std::size_t k = first_search; k < end; ++k) {
-    errands.push_back({&searches_[k], of_greedy_.credit / static_cast<double>(end - first_search),
+    errands.push_back({&of_greedy_, &searches_[k],
+                       of_greedy_.credit / static_cast<double>(end - first_search),
                        Random(random.next()), incumbent});
   }
   return errands;
 }
 
 void PrimalScheduler::run(Errand& errand) {
-  if (errand.primal == nullptr) {
+  if (errand.account == &of_chains_) {
+    errand.spent = chains_->search(errand.effort, errand.random, errand.find);
+    return;
+  }
+  if (errand.account == &of_neighbourhoods_) {
     errand.spent = neighbourhoods_.search(errand.effort, errand.random, errand.find);
     return;
   }
@@ -101,7 +116,7 @@ void PrimalScheduler::run(Errand& errand) {
 void PrimalScheduler::collect(const std::vector<Errand>& errands, double cost_before,
                               Incumbent& incumbent) {
   for (const Errand& errand : errands) {
-    Account& account = errand.primal != nullptr ? of_greedy_ : of_neighbourhoods_;
+    Account& account = *errand.account;
     account.credit -= errand.spent;
     account.fruitless += errand.spent;
     if (errand.find.cost() >= cost_before) continue;

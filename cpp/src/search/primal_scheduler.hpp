@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "search/neighbourhood.hpp"
+#include "search/primal/chains.hpp"
 #include "search/primal/primal_search.hpp"
 #include "support/team.hpp"
 
@@ -41,9 +42,10 @@ class PrimalScheduler {
     double fruitless = 0.0;  // the work since its last find
   };
 
-  // One thread's search: from greedy matchings, or of a neighbourhood where `primal` is null.
+  // One thread's search.
   struct Errand {
-    PrimalSearch* primal;
+    Account* account;      // which says what kind it is
+    PrimalSearch* primal;  // for one from greedy matchings
     double effort;
     Random random;
     Incumbent find;
@@ -62,9 +64,12 @@ class PrimalScheduler {
   std::optional<Greedy> greedy_;
   int greedy_iteration_ = -1;  // of the relaxation, when the greedy costs were taken from it
   Neighbourhoods neighbourhoods_;
+  std::optional<ChainSearch> chains_;  // where the problem suits them
+  int chains_iteration_ = -1;
   double followed_ = 0.0;  // all the work of the bound
   Account of_greedy_;
   Account of_neighbourhoods_;
+  Account of_chains_;
 };
 
 }  // namespace dualmatch

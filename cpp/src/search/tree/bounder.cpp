@@ -32,11 +32,14 @@ bool Bounder::has_stalled(const Cutoff& cutoff, double share) const {
   constexpr int kFewestEpochs = 2;  // the estimate means little after one
   constexpr int kMostIdleEpochs = 6;
   constexpr int kMostEpochs = 40;
+  constexpr double kLeastWay = 0.1;  // in steps, as the optimum is often the threshold itself
   if (relaxation_.program().is_linear()) return true;
 
   if (epochs_ - tightened_epoch_ < kFewestEpochs) return false;
   if (idle_epochs_ >= kMostIdleEpochs || epochs_ - tightened_epoch_ >= kMostEpochs) return true;
-  const double way = cutoff.threshold() < kInfinity ? cutoff.threshold() - bound_ : typical_cost_;
+  const double way = cutoff.threshold() < kInfinity
+                         ? cutoff.threshold() + (kLeastWay * cutoff.step.size) - bound_
+                         : typical_cost_;
   return std::max(std::abs(estimate_ - bound_), recent_gain_ / 2) < share * way;
 }
 

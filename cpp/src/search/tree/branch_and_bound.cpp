@@ -12,7 +12,8 @@ constexpr double kLongestEffort = 1e7;
 constexpr std::size_t kBranchesForShift = 8;
 
 double bytes_of(const Branch& branch) {
-  return static_cast<double>(sizeof(Branch) + branch.choices.size() + branch.start->bytes());
+  return static_cast<double>(sizeof(Branch) + branch.choices.size() + branch.start->bytes() +
+                             (sizeof(void*) * branch.mirrors.size()));
 }
 
 }  // namespace

@@ -1,10 +1,11 @@
 #include "search/tree/branch_worker.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "model/states.hpp"
-#include "search/tree/branching.hpp"
+#include "search/rewards.hpp"
 
 namespace dualmatch {
 namespace {
@@ -13,6 +14,8 @@ namespace {
 // to give than this share of the way to the cutoff.
 constexpr double kRebuildShare = 0.6;
 constexpr double kForkShare = 0.6;
+// A branch that closes is taken to have passed the cutoff by this share of a step.
+constexpr double kClosingGain = 0.3;
 
 }  // namespace
 
@@ -25,7 +28,9 @@ BranchWorker::Active::Active(Restriction made, const Problem& whole,
 
 BranchWorker::BranchWorker(const Problem& problem, const SearchSettings& settings,
                            double root_weight, Deadline& deadline)
-    : problem_(&problem), settings_(settings), root_weight_(root_weight), alone_(1, deadline) {}
+    : problem_(&problem), settings_(settings), root_weight_(root_weight), alone_(1, deadline) {
+  if (has_sparse_rewards(problem)) pseudocosts_.emplace(problem);
+}
 
 void BranchWorker::work(Shift& shift, double slack, double effort) {
   const double end = work_ + effort;
@@ -88,6 +93,7 @@ void BranchWorker::advance(Shift& shift, double slack) {
     cutoff.cost = shift.incumbent.cost();
   }
   if (cutoff.excludes(branch_.bound)) {
+    note_gain(cutoff.threshold() + (kClosingGain * cutoff.step.size));
     shift.closed_bound = std::min(shift.closed_bound, cutoff.round_up(branch_.bound));
     active_.reset();
     return;
@@ -115,6 +121,12 @@ void BranchWorker::round(Shift& shift) {
     shift.incumbent.offer(restriction.lift(*best.matching()));
 }
 
+void BranchWorker::note_gain(double value) {
+  const std::optional<Origin> origin = std::exchange(branch_.origin, std::nullopt);
+  if (pseudocosts_ && origin && std::isfinite(value - origin->value))
+    pseudocosts_->note(origin->assignment, origin->moved, std::max(value - origin->value, 0.0));
+}
+
 // The branch at hand with what the pruning has decided, and a start from where it stands.
 Branch BranchWorker::narrowed(const Pruning& pruning) {
   const Restriction& restriction = active_->restriction;
@@ -132,12 +144,26 @@ Branch BranchWorker::narrowed(const Pruning& pruning) {
 }
 
 void BranchWorker::fork(const Pruning& pruning, Shift& shift) {
-  const Index a = choose_branch(active_->bounder.relaxation(), pruning.choices);
+  const Bounder& bounder = active_->bounder;
+  const double value = (bounder.bound() + std::max(bounder.bound(), bounder.estimate())) / 2;
+  note_gain(value);
+  const Index own = choose_branch(
+      bounder.relaxation(), pruning.choices,
+      pseudocosts_ ? pseudocosts_->weights(active_->restriction) : std::vector<double>());
+  const Index a = active_->restriction.whole_assignment(own);
+  const double x = bounder.relaxation().point().x[own];
   Branch without = narrowed(pruning);
   Branch with = without;
-  without.choices[active_->restriction.whole_assignment(a)] = Choice::kRuledOut;
-  with.choices[active_->restriction.whole_assignment(a)] = Choice::kTaken;
-  with.bound = std::max(with.bound, active_->bounder.state_bounds()[a]);
+  // What pruning has decided need not be symmetric: it loses no matching that is wanted.
+  const std::vector<Index> orbit = orbit_of(*problem_, a, branch_.mirrors);
+  for (const Index image : orbit) without.choices[image] = Choice::kRuledOut;
+  without.origin = {a, x, value};
+  with.choices[a] = Choice::kTaken;
+  with.bound = std::max(with.bound, bounder.state_bounds()[own]);
+  with.origin = {a, 1 - x, value};
+  const auto moves_it = [&](const Mirror* mirror) { return mirror->reflect(*problem_, a) != a; };
+  with.mirrors.erase(std::remove_if(with.mirrors.begin(), with.mirrors.end(), moves_it),
+                     with.mirrors.end());
   // Deep in a dive, a branch that must wait shares the start of an ancestor, to bound the memory.
   constexpr std::size_t kStartsInDive = 16;
   if (shift.depth_first && shift.branches.size() >= kStartsInDive)

@@ -9,14 +9,25 @@
 #include "search/primal/primal_search.hpp"
 #include "search/settings.hpp"
 #include "search/tree/bounder.hpp"
+#include "search/tree/branching.hpp"
+#include "search/tree/mirrors.hpp"
 
 namespace dualmatch {
+
+// The fork that made a branch.
+struct Origin {
+  Index assignment;
+  double moved;  // the x that the branch does not allow
+  double value;  // of the relaxation before
+};
 
 // The matchings that agree with some choices. All is numbered as in the tree's problem.
 struct Branch {
   double bound;
   std::vector<Choice> choices;
   std::shared_ptr<const pair_coupled::WarmStart> start;
+  std::vector<const Mirror*> mirrors;  // those that keep what the forks above it have decided
+  std::optional<Origin> origin;        // until its gain is noted
 };
 
 // What a worker is given for a shift, and hands back after it.
@@ -57,6 +68,7 @@ class BranchWorker {
   void begin(Branch branch, Shift& shift);
   void advance(Shift& shift, double slack);
   void round(Shift& shift);
+  void note_gain(double value);
   Branch narrowed(const Pruning& pruning);
   void fork(const Pruning& pruning, Shift& shift);
 
@@ -66,6 +78,7 @@ class BranchWorker {
   Team alone_;
   Branch branch_{};
   std::unique_ptr<Active> active_;
+  std::optional<Pseudocosts> pseudocosts_;  // for sparse rewards
   double work_ = 0.0;
 };
 
