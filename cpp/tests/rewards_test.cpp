@@ -12,6 +12,7 @@
 #include "search/exact_search.hpp"
 #include "search/primal/chains.hpp"
 #include "search/tree/mirrors.hpp"
+#include "search/tree/ring_bound.hpp"
 #include "search/tree/star_search.hpp"
 
 namespace dualmatch::testing {
@@ -160,6 +161,34 @@ TEST_CASE("the tree alone finds on symmetric problems what the whole method does
     CHECK(search.incumbent().cost() == result.cost);
     CHECK(search.bound() == result.bound);
   }
+}
+
+TEST_CASE("the cuts on rings hold for every matching") {
+  Random random(6);
+  Deadline deadline;
+  Team team(1, deadline);
+  int n_cut = 0;
+  for (int trial = 0; trial < 200; ++trial) {
+    CAPTURE(trial);
+    const ProblemData data = molecule_problem(3 + random.below(3), 8, 1.0, random);
+    const Problem problem(data);
+    const CostSurvey survey = survey_costs(problem, deadline);
+    pair_coupled::LpSolver relaxation(problem, {}, survey, team);
+    for (int epoch = 0; epoch < 6; ++epoch) relaxation.advance(team);
+    RingBound rings(relaxation, survey, team);
+    if (rings.is_done()) continue;
+    while (!rings.is_done()) rings.advance(team);
+    n_cut += rings.bound() > relaxation.estimate() + 0.1 ? 1 : 0;
+    bool holds = true;
+    for_each_matching(data, [&](const Matching& matching) {
+      const double cost = problem.evaluate(matching);
+      holds = holds && rings.bound() <= cost;
+      for (Index node = 0; node < problem.n_nodes(); ++node)
+        holds = holds && rings.state_bounds()[state_of(problem, node, matching[node])] <= cost;
+    });
+    CHECK(holds);
+  }
+  CHECK(n_cut > 3);
 }
 
 TEST_CASE("chains reach the optimum of small problems") {

@@ -12,6 +12,7 @@
 #include "search/rewards.hpp"
 #include "search/tree/branch_and_bound.hpp"
 #include "search/tree/enumeration.hpp"
+#include "search/tree/ring_bound.hpp"
 
 namespace dualmatch {
 namespace {
@@ -23,7 +24,8 @@ constexpr int kMessageIterations = 20;
 constexpr double kStallShare = 0.2;
 // Of a step. A relaxation that ends no further above the threshold may well have a matching there.
 constexpr double kClearShare = 0.2;
-constexpr double kStepWork = 5000.0;  // whatever the size of the problem
+constexpr double kWorkBeforeRings = 2e7;  // of the tree
+constexpr double kStepWork = 5000.0;      // whatever the size of the problem
 // The problem is rebuilt when pruning leaves this share of it, before and after the bound stalls.
 constexpr double kShrinkShare = 0.65;
 constexpr double kLastShrinkShare = 0.8;
@@ -34,12 +36,16 @@ struct ExactSearch::Root {
   Root(const Problem& problem, const pair_coupled::WarmStart& start, const SearchSettings& settings,
        Team& team)
       : bounder(problem, start, settings.survey, team),
-        primal(problem, settings, team.deadline()) {}
+        primal(problem, settings, team.deadline()),
+        has_rewards(has_sparse_rewards(problem)) {}
 
   const pair_coupled::LpSolver& relaxation() const { return bounder.relaxation(); }
 
   Bounder bounder;
   PrimalScheduler primal;
+  bool has_rewards;  // sparse ones
+  std::optional<RingBound> rings;
+  double rings_credit = -kWorkBeforeRings;
 };
 
 ExactSearch::ExactSearch(const Problem& problem, const std::optional<Matching>& matching,
@@ -145,6 +151,13 @@ ExactSearch::State ExactSearch::take(Branching state, Team& team) {
   }
   raise_bound(std::min(state.tree->bound(), pruned_bound_));
   if (state.tree->is_exhausted() || is_proven()) return Closed{};
+  if (bound_by_rings(root, work, team)) {
+    const double before = prune(root, team).open_share;
+    root.bounder.raise_state_bounds(root.rings->state_bounds());
+    Pruning pruning = prune(root, team);
+    if (pruning.open_share <= kShrinkShare * before)
+      return plant_tree(std::move(state.root), std::move(pruning), team);
+  }
   state.cost = incumbent_.cost();
   if (state.cost == cost || is_symmetric()) return state;
   const Pruning pruning = prune(root, team);
@@ -193,6 +206,22 @@ ExactSearch::State ExactSearch::take(Building state, Team& team) {
 }
 
 ExactSearch::State ExactSearch::take(Closed state, Team& /*team*/) { return state; }
+
+// A tree that is not soon done shares its work equally with that bound, for as long as it runs.
+// Returns whether it has just come to its end.
+bool ExactSearch::bound_by_rings(Root& root, double work, Team& team) {
+  if (!root.has_rewards) return false;
+  for (root.rings_credit += work; root.rings_credit > 0.0 && !is_proven();) {
+    if (!root.rings) root.rings.emplace(root.relaxation(), settings_.survey, team);
+    if (root.rings->is_done()) return false;
+    const double spent = root.rings->advance(team);
+    root.rings_credit -= spent;
+    work_ += spent;
+    raise_bound(root.rings->bound());
+    if (root.rings->is_done()) return true;
+  }
+  return false;
+}
 
 // Enumeration gets as much work as the step has had if it seems near its end, and else far less.
 // Returns whether it has got there.
@@ -275,7 +304,7 @@ ExactSearch::State ExactSearch::plant_tree(std::unique_ptr<Root> root, Pruning p
   pruned_bound_ = pruning.bound;
   auto start =
       std::make_shared<pair_coupled::WarmStart>(root->relaxation().save(team, &pruning.choices));
-  Branch trunk{bound_, std::move(pruning.choices), std::move(start), {}, {}};
+  Branch trunk{bound_, std::move(pruning.choices), std::move(start)};
   if (is_symmetric()) {
     for (const Mirror& mirror : *mirrors_) trunk.mirrors.push_back(&mirror);
   }

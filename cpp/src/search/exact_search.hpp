@@ -92,6 +92,7 @@ class ExactSearch {
   State take(Branching state, Team& team);
   static State take(Closed state, Team& team);
 
+  bool bound_by_rings(Root& root, double work, Team& team);
   bool enumerate();
   bool is_symmetric();
   void run_epoch(Root& root, Team& team);

@@ -77,14 +77,18 @@ double Bounder::upper_quartile(std::vector<double> values) const {
   return *quartile;
 }
 
+void Bounder::raise_state_bounds(const std::vector<double>& bounds) {
+  for (std::size_t state = 0; state < bounds.size(); ++state) {
+    state_bounds_[state] = std::max(state_bounds_[state], bounds[state]);
+  }
+}
+
 void Bounder::probe(Team& team) {
   if (probed_epoch_ == epochs_) return;
   probed_epoch_ = epochs_;
   const pair_coupled::Certificate& certificate = relaxation_.certificate();
   std::vector<double> bounds = certificate.state_bounds(relaxation_.point(), team);
-  for (std::size_t state = 0; state < bounds.size(); ++state) {
-    state_bounds_[state] = std::max(state_bounds_[state], bounds[state]);
-  }
+  raise_state_bounds(bounds);
   if (epochs_ > 0) reach_ = upper_quartile(std::move(bounds)) - certificate.bound();
 }
 

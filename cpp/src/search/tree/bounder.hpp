@@ -35,6 +35,9 @@ class Bounder {
   // See LpSolver::lean_towards.
   void lean_towards(const Matching& matching) { relaxation_.lean_towards(matching); }
 
+  // Takes in such bounds from elsewhere.
+  void raise_state_bounds(const std::vector<double>& bounds);
+
   void advance(Team& team);
 
   // Whether the relaxation has less to give than this share of the way to the cutoff.

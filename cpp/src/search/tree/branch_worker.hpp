@@ -26,8 +26,8 @@ struct Branch {
   double bound;
   std::vector<Choice> choices;
   std::shared_ptr<const pair_coupled::WarmStart> start;
-  std::vector<const Mirror*> mirrors;  // those that keep what the forks above it have decided
-  std::optional<Origin> origin;        // until its gain is noted
+  std::vector<const Mirror*> mirrors = {};  // those that keep what the forks above it have decided
+  std::optional<Origin> origin = {};        // until its gain is noted
 };
 
 // What a worker is given for a shift, and hands back after it.
