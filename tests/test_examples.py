@@ -20,6 +20,7 @@ PAGES = [
 EXPECTED = {
     "batch.py": r"(optimal: .*\n){4}failed: .*missing\.dd",
     "graphs.py": r"9 bonds in common \(optimal\)",
+    "molecules.py": r"10 common bonds \(optimal\)\n.*\nmyopic distance 5 \(optimal\)",
     "points.py": "23 of 23 points are right",
     "quickstart.py": "optimal: {0: 1, 1: 2, 2: 3} costs -8",
     "triangles.py": "25 of 25 points are right",
@@ -42,6 +43,8 @@ def scratch_folder(tmp_path, monkeypatch):
     ),
 )
 def test_an_example_gets_its_answer(name, capsys):
+    if name == "molecules.py":
+        pytest.importorskip("rdkit")
     runpy.run_path(f"examples/{name}", run_name="__main__")
     assert re.search(EXPECTED[name], capsys.readouterr().out)
 
