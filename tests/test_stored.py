@@ -1,4 +1,4 @@
-"""What users stored with a release opens whole. `stored/make.py` wrote these files."""
+"""What users stored with a release opens whole. The scripts in `stored` wrote these files."""
 
 import json
 import pickle
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from stored import make_tasks
 from stored.make import describe, matchings
 
 import dualmatch as dm
@@ -68,3 +69,26 @@ def test_json_and_log_lines_keep_their_shape_and_meaning(tmp_path, monkeypatch, 
     for record in results + logged:
         cost = record.get("cost", record.get("value"))
         assert dm.read(record["file"]).evaluate(record["assignment"]) == pytest.approx(cost)
+
+
+def test_pickles_of_many_objects_margins_and_edits():
+    stored = pickle.loads((make_tasks.FOLDER / "samples.pickle").read_bytes())
+    expected = json.loads((make_tasks.FOLDER / "described.json").read_text())
+    assert make_tasks.describe(stored) == expected
+    for problem, result in (stored["points"], stored["graphs"]):
+        assert problem.evaluate(result.clusters) == pytest.approx(result.cost)
+    assert set(stored["graphs"][1].mapping(0, 1)) == {2, "b", ("c", 1)}
+    assert {entry.label for entry in stored["margins"].least_sure()} == set("xyz")
+
+
+def test_a_written_multi_graph_file_and_its_lines(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(make_tasks.FOLDER)
+    log = tmp_path / "log.jsonl"
+    assert main(["solve", "points.dd", "--json", "--log", str(log)]) == 0
+    results, logged = (lines(Path(name).read_text()) for name in ("results.jsonl", "log.jsonl"))
+    assert shapes(lines(capsys.readouterr().out)) == shapes(results)
+    assert shapes(lines(log.read_text())) == shapes(logged)
+    problem = dm.MultiProblem.read("points.dd")
+    for record in results + logged:
+        cost = record.get("cost", record.get("value"))
+        assert problem.evaluate(record["clusters"]) == pytest.approx(cost)
