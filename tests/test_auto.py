@@ -3,7 +3,9 @@
 import csv
 import itertools
 import math
+import random
 
+import networkx as nx
 import numpy as np
 import pytest
 from reference import brute_force, check_result, evaluate_all, hard_problem, random_spec
@@ -256,3 +258,33 @@ def test_the_published_instances_are_proven_at_their_best_cost(data):
         assert result.cost <= best + 1e-5 * abs(best), row["name"]
         if row["optimum_known"] == "1":
             assert result.bound <= best + 1e-5 * abs(best), row["name"]
+
+
+def test_dear_labels_with_dense_positive_terms_change_no_optimum():
+    """Pruning leaves sparse rewards, while the relaxation still has the full edges."""
+    rng = random.Random(5)
+    rings, chain = nx.cycle_graph(6), nx.path_graph(30)
+    while len(rings) < 30:
+        free = [v for v in rings if rings.degree(v) < 3]
+        u = rng.choice(free)
+        near = [v for v in rings[u] if v in free]
+        if rng.random() < 0.3 and near:
+            nx.add_path(rings, [u, *range(len(rings), len(rings) + rng.choice([3, 4])), near[0]])
+        else:
+            rings.add_edge(u, len(rings))
+    for v in rng.sample(range(2, 28), 4):
+        chain.add_edge(v, len(chain))
+
+    def solve(n_dear):
+        n, m = len(chain), len(rings) + n_dear
+        cells = np.indices((n, m)).reshape(2, -1).T
+        arcs = rings.to_directed().edges
+        terms = {(i * m + k, j * m + s): -1 for i, j in chain.edges for k, s in arcs}
+        dear = list(itertools.permutations(range(len(rings), m), 2))
+        terms |= {(i * m + k, (i + 1) * m + s): 1 for i in range(0, 29, 7) for k, s in dear}
+        unary = 50 * (cells[:, 1] >= len(rings))
+        return dm.solve(dm.Problem(n, m, cells, unary, [*terms], [*terms.values()]), time_limit=2)
+
+    plain, with_dear = solve(0), solve(60)
+    assert with_dear.bound <= plain.cost
+    assert plain.bound <= with_dear.cost

@@ -115,7 +115,8 @@ double RingBound::move_multipliers(const pair_coupled::LpSolver& relaxation) {
     }
   }
   for (std::size_t term = 0; term < program.n_pair_terms; ++term) {
-    if (point.y[term] == 0.0F) continue;
+    // A warm start may bring full edges, whose empty cells are no terms of the problem.
+    if (point.y[term] == 0.0F || program.term_cost[term] >= 0.0) continue;
     for_each_cut(program.row_state[program.term_rows[term][0]],
                  program.row_state[program.term_rows[term][1]],
                  [&](Ring& ring, double weight) { ring.excess += weight * point.y[term]; });
