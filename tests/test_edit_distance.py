@@ -90,6 +90,36 @@ def test_costs_that_swamp_the_distance_give_no_false_proof():
         assert result.status != "optimal" or result.distance == pytest.approx(truth, rel=1e-6)
 
 
+@pytest.mark.parametrize("large", [1e9, 1e11, 1e13])
+def test_a_large_cost_hides_no_operation(large):
+    G, H = nx.gnm_random_graph(10, 15, seed=1), nx.gnm_random_graph(11, 18, seed=2)
+    plain = dm.graph_edit_distance(G, H)
+    truth = plain - 1 + large  # one node must be inserted
+    assert dm.graph_edit_distance(G, H, node_ins_cost=large, upper_bound=truth) == truth
+    unpaid = dm.edit_distance(G, H, node_del_cost=1000 * large)
+    assert (unpaid.distance, unpaid.status) == (plain, "optimal")
+
+
+def test_a_loose_gap_pays_no_forbidden_operation():
+    G, H = nx.gnm_random_graph(12, 14, seed=0), nx.gnm_random_graph(12, 24, seed=0)
+    H.add_edges_from(((u + 5) % 12, (v + 5) % 12) for u, v in G.edges)
+    assert dm.edit_distance(G, H, edge_del_cost=math.inf, gap=1).distance < math.inf
+
+
+def test_very_many_parallel_edges_are_paired_by_their_labels():
+    G, H = (nx.MultiGraph((0, 1, {"x": k % n}) for k in range(60_000)) for n in (2, 3))
+    assert dm.edit_distance(G, H, edge_label="x").distance == 20_000
+
+
+def test_the_time_limit_ends_the_calls_of_a_cost_function():
+    G = nx.Graph((k, k + 1, {"x": k}) for k in range(400))
+    calls = []
+    result = dm.edit_distance(G, G, edge_subst_cost=lambda *_: calls.append(1) or 0, time_limit=0)
+    assert len(calls) < 20_000
+    assert (result.bound, result.status) == (0, "time_limit")
+    assert result.distance == sum(None in edit for edit in result.edge_path)
+
+
 def test_an_upper_bound_that_is_too_low_ends_the_run():
     result = dm.edit_distance(*hard_pair(), upper_bound=60, **LABELS)
     assert result.status == "cutoff"

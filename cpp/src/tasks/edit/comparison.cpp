@@ -1,9 +1,12 @@
 #include "tasks/edit/comparison.hpp"
 
 #include <algorithm>
+#include <cstddef>
+#include <string>
 #include <utility>
 
 #include "linear/dense_assignment.hpp"
+#include "support/memory.hpp"
 #include "support/sum.hpp"
 
 namespace dualmatch::edit {
@@ -38,7 +41,11 @@ double Comparison::edge_reward(Index edge, Index image) const {
 
 double Comparison::reward(const Bundle& from, const Bundle& to, Pacer& pacer,
                           Matching* images) const {
-  if (from.size > 1 || to.size > 1) return assign_edges(from, to, pacer, images);
+  if (from.size > 1 || to.size > 1) {
+    pacer.advance(from.size + to.size);
+    return have_one_price(from, to) ? pair_by_class(from, to, images)
+                                    : assign_edges(from, to, pacer, images);
+  }
   const Index edge = source_->member(from, 0);
   const Index image = target_->member(to, 0);
   const double reward = edge_reward(edge, image);
@@ -46,13 +53,68 @@ double Comparison::reward(const Bundle& from, const Bundle& to, Pacer& pacer,
   return std::min(reward, 0.0);
 }
 
-// Parallel edges are a linear assignment, whose rows are the smaller bundle.
+// Whether only their classes tell the edges of each bundle apart.
+bool Comparison::have_one_price(const Bundle& from, const Bundle& to) const {
+  const auto is_even = [](const Graph& graph, const Bundle& bundle, const auto& prices) {
+    const auto price = [&](Index k) { return prices[graph.edges[graph.member(bundle, k)].kind]; };
+    for (Index k = 1; k < bundle.size; ++k) {
+      if (price(k) != price(0)) return false;
+    }
+    return true;
+  };
+  const ItemCosts& costs = costs_->edges();
+  return costs.table.empty() && is_even(*source_, from, costs.deletion) &&
+         is_even(*target_, to, costs.insertion);
+}
+
+// Then it is best to pair like with like, and the rest in any order.
+double Comparison::pair_by_class(const Bundle& from, const Bundle& to, Matching* images) const {
+  const auto by_class = [](const Graph& graph, const Bundle& bundle, const auto& classes) {
+    std::vector<std::pair<Index, Index>> edges(bundle.size);
+    for (Index k = 0; k < bundle.size; ++k) {
+      const Index edge = graph.member(bundle, k);
+      edges[k] = {classes[graph.edges[edge].kind], edge};
+    }
+    std::sort(edges.begin(), edges.end());
+    return edges;
+  };
+  const auto olds = by_class(*source_, from, costs_->edges().source_class);
+  const auto news = by_class(*target_, to, costs_->edges().target_class);
+  Sum total;
+  const auto pair = [&](Index edge, Index image) {
+    if (edge_reward(edge, image) > 0.0) return;
+    total.add(edge_reward(edge, image));
+    if (images != nullptr) (*images)[edge] = image;
+  };
+  std::vector<Index> other_olds;
+  std::vector<Index> other_news;
+  for (std::size_t i = 0, j = 0; i < olds.size() || j < news.size();) {
+    if (j == news.size() || (i < olds.size() && olds[i].first < news[j].first)) {
+      other_olds.push_back(olds[i++].second);
+    } else if (i == olds.size() || news[j].first < olds[i].first) {
+      other_news.push_back(news[j++].second);
+    } else {
+      pair(olds[i++].second, news[j++].second);
+    }
+  }
+  for (std::size_t k = 0; k < std::min(other_olds.size(), other_news.size()); ++k)
+    pair(other_olds[k], other_news[k]);
+  return total.value();
+}
+
+// Other parallel edges are a linear assignment, whose rows are the smaller bundle.
 double Comparison::assign_edges(const Bundle& from, const Bundle& to, Pacer& pacer,
                                 Matching* images) const {
   const auto edges_at = [&](Index row, Index column) {
     if (from.size > to.size) std::swap(row, column);
     return std::pair(source_->member(from, row), target_->member(to, column));
   };
+  if (const double bytes = 16.0 * from.size * to.size; bytes > 1e6) {
+    require_memory(bytes,
+                   "comparing " + std::to_string(from.size) + " with " + std::to_string(to.size) +
+                       " parallel edges",
+                   "it takes next to none with labels and numbers in place of functions");
+  }
   matrix::Table<double> table;
   table.assign_zeros(std::min(from.size, to.size), std::max(from.size, to.size));
   for (Index row = 0; row < table.n_rows(); ++row) {

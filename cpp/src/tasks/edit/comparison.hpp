@@ -40,6 +40,8 @@ class Comparison {
 
  private:
   double edge_reward(Index edge, Index image) const;
+  bool have_one_price(const Bundle& from, const Bundle& to) const;
+  double pair_by_class(const Bundle& from, const Bundle& to, Matching* images) const;
   double assign_edges(const Bundle& from, const Bundle& to, Pacer& pacer, Matching* images) const;
 
   const Graph* source_;

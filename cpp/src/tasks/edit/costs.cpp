@@ -55,6 +55,14 @@ Costs::Costs(ItemCosts nodes, ItemCosts edges, std::size_t most_items)
   replace_bans(static_cast<double>(most_items));
 }
 
+bool Costs::has_bans() const {
+  for (const auto* list :
+       {&nodes_.deletion, &nodes_.insertion, &edges_.deletion, &edges_.insertion}) {
+    if (std::find(list->begin(), list->end(), kInfinity) != list->end()) return true;
+  }
+  return false;
+}
+
 void Costs::choose_unit(double most_items) {
   double smallest = kInfinity;
   double largest = 0.0;
@@ -68,11 +76,14 @@ void Costs::choose_unit(double most_items) {
   StepFinder finder(smallest);
   for_each_list([&](Span<double> list) { finder.add({list.data(), list.size()}); });
   const double step = finder.step(largest * most_items, 0.0, 0.0).size;
-  are_whole_ = largest * most_items * most_items < kLargestSum * step;
+  // What stands in for a ban is dearer than a whole path.
+  const double dearest = has_bans() ? largest * most_items : largest;
+  are_whole_ = dearest * most_items < kLargestSum * step;
   const double unit = are_whole_ ? step : std::ldexp(1.0, std::ilogb(largest));
   for_each_list([&](Span<double> list) {
     for (double& cost : list) cost = are_whole_ ? std::round(cost / unit) : cost / unit;
   });
+  smallest_ = smallest / unit;
   numerator_ = unit;
   for (double power = 1.0; are_whole_ && power <= kLargestPower; power *= 10) {
     if (std::round(unit * power) / power != unit) continue;

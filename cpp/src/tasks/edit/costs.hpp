@@ -40,6 +40,9 @@ class Costs {
   // No path without a forbidden operation costs more. Infinite where that need not be told.
   double ceiling() const { return ceiling_; }
 
+  // Of the costs above 0.
+  double smallest() const { return smallest_; }
+
   // The most that rounding can have added to a bound whose parts add up to this magnitude.
   double margin(double magnitude) const;
   bool are_whole() const { return are_whole_; }
@@ -52,6 +55,7 @@ class Costs {
  private:
   template <class Visit>
   void for_each_list(const Visit& visit);
+  bool has_bans() const;
   void choose_unit(double most_items);
   void replace_bans(double most_items);
 
@@ -60,6 +64,7 @@ class Costs {
   // The unit is their quotient, so that 236 steps of 0.275 come to 64.9 as it is written.
   double numerator_ = 1.0;
   double denominator_ = 1.0;
+  double smallest_ = 1.0;
   bool are_whole_ = true;
   double ceiling_ = kInfinity;
 };

@@ -77,8 +77,11 @@ class PathSearch {
 
   // A gap that the caller has not loosened is left to the solver, whose rule is stricter.
   bool is_decided() const {
-    const double enough = costs_->are_whole() ? 0.0 : std::min(options_->gap, kRoundingGap);
-    return bound_ > cutoff_ || gap() <= (options_->gap > Options().gap ? options_->gap : enough);
+    if (bound_ > cutoff_ || gap() == 0.0) return true;
+    if (options_->gap > Options().gap) return gap() <= options_->gap;
+    // Beside one large cost that every path pays, whole operations are a small gap.
+    return !costs_->are_whole() && gap() <= std::min(options_->gap, kRoundingGap) &&
+           cost_ - bound_ < costs_->smallest() / 2;
   }
 
   Status status(Status of_solver) const {
@@ -103,9 +106,12 @@ class PathSearch {
   Options solver_options(const Reduction& reduction) {
     Options options = *options_;
     options.time_limit = std::max(options_->time_limit - deadline_.seconds(), 0.0);
-    options.cutoff = cutoff_ + (2 * costs_->margin(total_ + cutoff_)) - reduction.offset;
+    options.cutoff =
+        cutoff_ + (2 * costs_->margin(reduction.magnitude + cutoff_)) - reduction.offset;
     options.start = reduction.project(matching_);
     for (Assignment& pair : options.fixed) pair = reduction.project(pair);
+    // To the solver a ban is a cost like any other, which a loose gap would let it pay.
+    if (costs_->ceiling() < kInfinity) options.gap = std::min(options.gap, Options().gap);
     // Without the offset, the solver's gap is relative to a cost of up to `total_` in magnitude.
     if (reduction.offset > 0.0)
       options.gap *= std::clamp(bound_ / total_, kRoundingGap / Options().gap / 100, 1.0);
@@ -129,8 +135,8 @@ class PathSearch {
       cost_ = std::min(cost_, path_cost);
     }
     bound += reduction.offset;
-    bound =
-        costs_->are_whole() ? std::ceil(bound) : bound - costs_->margin(total_ + std::abs(bound));
+    bound = costs_->are_whole() ? std::ceil(bound)
+                                : bound - costs_->margin(reduction.magnitude + std::abs(bound));
     bound_ = std::max(bound_, bound);
   }
 

@@ -43,9 +43,10 @@ class Builder {
     if (suits_matrices() &&
         (rewards_depend_only_on(End::kTarget) || rewards_depend_only_on(End::kSource))) {
       MatrixProblem problem = as_matrices();
-      return {std::move(problem), offset_, is_swapped_, n, m};
+      return {std::move(problem), offset_, offset_ + spread_, is_swapped_, n, m};
     }
-    return {as_terms(), 0.0, is_swapped_, n, m};
+    Problem problem = as_terms();
+    return {std::move(problem), 0.0, offset_ + spread_, is_swapped_, n, m};
   }
 
  private:
@@ -148,7 +149,10 @@ class Builder {
     if (!matches_all_rows_) return;
     data.unassigned.assign(n_rows_, kInfinity);
     const double least = *std::min_element(data.unused.begin(), data.unused.end());
-    for (double& cost : data.unused) cost -= least;
+    for (double& cost : data.unused) {
+      cost -= least;
+      spread_ += cost;
+    }
     offset_ += least * (n_columns_ - n_rows_);
   }
 
@@ -230,6 +234,7 @@ class Builder {
   Index n_rows_;
   Index n_columns_;
   double offset_;
+  double spread_ = 0.0;          // what the columns cost unmatched, above the least of those costs
   std::vector<double> rewards_;  // for each sort of the source's bundles, and each of the target's
   bool matches_all_rows_ = true;
 };

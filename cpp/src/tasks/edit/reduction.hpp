@@ -20,7 +20,8 @@ struct Reduction {
   Matching lift(const Matching& matching) const;
 
   std::variant<Problem, MatrixProblem> problem;
-  double offset;  // a path costs this more than its matching does in the problem
+  double offset;     // a path costs this more than its matching does in the problem
+  double magnitude;  // of the costs that were added up or taken from others, with rounding
   bool is_swapped;
   Index n_source_nodes;
   Index n_target_nodes;

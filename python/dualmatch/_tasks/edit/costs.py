@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -17,6 +19,7 @@ PairCost = Callable[[Attributes, Attributes], float] | float | None
 SingleCost = Callable[[Attributes], float] | float | None
 
 _NO_TABLE = np.zeros((0, 0))
+_FREE_CALLS = 10_000  # of a substitution's function, whatever the time
 
 
 class Tariff(NamedTuple):
@@ -71,6 +74,8 @@ class Pricing:
         self._classes: dict[Hashable, int] = {}  # by label
         self._kinds: dict[Hashable, int] = {}  # by all attributes, where functions may read them
         self._samples: list[Attributes] = []  # of each of those
+        self.deadline = math.inf  # substitutions that are not priced by then are forbidden
+        self.is_complete = True
 
     @property
     def n_kinds(self) -> int:
@@ -163,7 +168,10 @@ class Pricing:
             f"use {self._item}_label in place of a function",
         )
         table = np.empty((len(sources), len(targets)))
-        for row, old in zip(table, sources, strict=True):
+        for k, (row, old) in enumerate(zip(table, sources, strict=True)):
+            if k * len(targets) > _FREE_CALLS and time.perf_counter() > self.deadline:
+                table[k:], self.is_complete = math.inf, False
+                break
             if callable(price):
                 row[:] = [_checked(name, price(old, new), old, new) for new in targets]
             elif match is not None:

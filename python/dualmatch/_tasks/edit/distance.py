@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -119,7 +119,9 @@ def edit_distance(
     )
     source, target = coder.code("G", G), coder.code("H", H)
     coder.warn_of_absent_labels()
+    coder.nodes.deadline = coder.edges.deadline = began + options["time_limit"]
     block = coder.block(pack([source]), pack([target]))
+    is_priced = coder.nodes.is_complete and coder.edges.is_complete
     if roots is not None:
         options["fixed"] = _root_positions(G, H, roots)
     options["start"] = _namesakes(G, H)
@@ -129,6 +131,8 @@ def edit_distance(
     try:
         fields, edge_images = _core.edit_distance(block, options)
         result = Result(*fields[:-1], np.zeros(0, HISTORY))
+        if not is_priced:  # the path holds, but the bound is for fewer substitutions
+            result = replace(result, bound=0.0, gap=1.0, status="time_limit")
     finally:
         if line is not None:
             line.close(result)
