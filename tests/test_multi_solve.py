@@ -170,3 +170,10 @@ def test_a_set_may_be_empty_and_a_bad_one_is_named():
     ):
         with pytest.raises(ValueError, match=message):
             dm.MultiProblem.from_points(points, **options)
+
+
+def test_patience_counts_from_the_first_whole_solution():
+    rng = np.random.default_rng(0)
+    shape = rng.random((20, 2))
+    problem = dm.MultiProblem.from_points([rng.permutation(shape) for _ in range(6)])
+    assert dm.solve(problem, patience=0).members.shape == (20, 6)

@@ -27,7 +27,7 @@ double follow(const MultiProblem& problem, double optimum, std::optional<Cluster
               const Setting& setting) {
   Deadline deadline;
   Team team(setting.threads, deadline);
-  MultiBound bound(problem, 1, deadline, setting.memory);
+  MultiBound bound(problem, 1, setting.memory);
   Cutoff cutoff{best ? problem.evaluate(*best) : kInfinity, setting.slack, setting.step};
   // The optimum is itself a rounded sum.
   const double highest = optimum + (4e-16 * std::abs(optimum));
@@ -102,7 +102,7 @@ TEST_CASE("a stalled multi-graph bound looks again at a better solution") {
   const MultiProblem problem = make_triangle();
   Deadline deadline;
   Team team(1, deadline);
-  MultiBound bound(problem, 1, deadline, 0.0);
+  MultiBound bound(problem, 1, 0.0);
   for (const Clusters& best : {Clusters{{0}, {1}, {2}}, Clusters{{0}, {0}, {1}}}) {
     const double cost = problem.evaluate(best);
     CHECK_FALSE(bound.has_stalled(cost));

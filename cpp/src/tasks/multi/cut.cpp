@@ -16,7 +16,9 @@ Cut::Cut(const Links& links, Deadline& deadline)
       pacer_(deadline),
       bundle_of_link_(links.n_links(), 0),
       is_in_group_(links.n_objects(), 0),
-      need_row_(links.n_objects()) {}
+      need_row_(links.n_objects()),
+      label_(links.n_points(), kNoLabel),
+      bundle_(links.n_points(), 0) {}
 
 void Cut::build(Region& region, const std::vector<Index>& group) {
   region_ = &region;
@@ -30,17 +32,8 @@ void Cut::build(Region& region, const std::vector<Index>& group) {
     }
   }
   std::sort(members_.begin(), members_.end());
+  clear();
   count_needs(group);
-  label_.assign(region.points().size(), kNoLabel);
-  bundle_.assign(region.points().size(), 0);
-  bundles_.assign(1, {Region::kAbsent, 0, -1, kNoAssignment, 0.0});
-  first_assignment_.assign(1, 0);
-  for (auto* list : {&cluster_of_label_, &taken_, &bundle_of_assignment_}) list->clear();
-  assignments_.clear();
-  unary_.clear();
-  chain_.clear();
-  n_terms_ = 0;
-  parts_.clear();
   const auto n_members = static_cast<Index>(members_.size());
   for (Index begin = 0, end = 0; begin < n_members; begin = end) {
     while (end < n_members && members_[end].first == members_[begin].first) ++end;
@@ -54,9 +47,24 @@ void Cut::build(Region& region, const std::vector<Index>& group) {
   work_ += static_cast<double>(200 + (10 * bundles_.size()));
 }
 
+// Only what the last cut has touched is reset, so a long sequence of objects takes linear time.
+void Cut::clear() {
+  for (const Index cluster : cluster_of_label_) label_[cluster] = kNoLabel;
+  for (std::size_t b = 1; b < bundles_.size(); ++b) bundle_[bundles_[b].cluster] = 0;
+  for (const std::size_t entry : needed_) needs_[entry] = 0;
+  needed_.clear();
+  bundles_.assign(1, {Region::kAbsent, 0, -1, kNoAssignment, 0.0});
+  first_assignment_.assign(1, 0);
+  for (auto* list : {&cluster_of_label_, &taken_, &bundle_of_assignment_}) list->clear();
+  assignments_.clear();
+  unary_.clear();
+  chain_.clear();
+  n_terms_ = 0;
+  parts_.clear();
+}
+
 void Cut::count_needs(const std::vector<Index>& group) {
   const std::size_t n_clusters = region_->points().size();
-  needs_.clear();
   Index n_rows = 0;
   for (const Index object : group) {
     // Where no pair is missing, all objects have the same needs.
@@ -66,15 +74,18 @@ void Cut::count_needs(const std::vector<Index>& group) {
       if (is_in_group_[pair.object] != 0) continue;
       if (need_row_[object] < 0) {
         need_row_[object] = n_rows++;
-        needs_.resize(n_rows * n_clusters, 0);
+        needs_.resize(std::max(needs_.size(), n_rows * n_clusters), 0);
       }
-      Index* row = needs_.data() + (need_row_[object] * n_clusters);
-      for (const Index point : region_->points_of(pair.object)) {
-        if (region_->cluster(point) >= 0) ++row[region_->cluster(point)];
+      const auto points = region_->points_of(pair.object);
+      for (const Index point : points) {
+        if (region_->cluster(point) < 0) continue;
+        const std::size_t entry = (need_row_[object] * n_clusters) + region_->cluster(point);
+        if (needs_[entry]++ == 0) needed_.push_back(entry);
       }
+      pacer_.advance(points.size());
+      work_ += static_cast<double>(2 * points.size());
     }
   }
-  work_ += static_cast<double>(needs_.size() + n_clusters);
 }
 
 void Cut::bundle_links(const Part& part) {

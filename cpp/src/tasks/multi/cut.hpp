@@ -98,6 +98,7 @@ class Cut {
     const double* costs;
   };
 
+  void clear();
   void count_needs(const std::vector<Index>& group);
   void bundle_links(const Part& part);
   void list_assignments(Part& part, std::size_t first_bundle);
@@ -132,11 +133,12 @@ class Cut {
 
   // What building needs.
   bool has_inner_links_ = false;
-  std::vector<char> is_in_group_;  // for each object
-  std::vector<Index> need_row_;    // for each object of the group its row in needs_, or -1
-  std::vector<Index> needs_;       // the links that its point must have to each cluster
-  std::vector<Index> label_;       // for each cluster
-  std::vector<Index> bundle_;      // for each cluster, the last one
+  std::vector<char> is_in_group_;    // for each object
+  std::vector<Index> need_row_;      // for each object of the group its row in needs_, or -1
+  std::vector<Index> needs_;         // the links that its point must have to each cluster
+  std::vector<std::size_t> needed_;  // the entries of that which are not 0
+  std::vector<Index> label_;         // for each cluster
+  std::vector<Index> bundle_;        // for each cluster, the last one
   std::vector<std::pair<Index, Index>> allowed_;
   std::vector<double> sums_;  // for each bundle; 0 between calls
   std::vector<Source> sources_;

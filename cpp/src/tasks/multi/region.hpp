@@ -44,7 +44,6 @@ class Region {
 
   // Clusters are numbered below points().size().
   Index cluster(Index point) const { return cluster_[point]; }
-  Index size_of(Index cluster) const { return size_[cluster]; }
 
   bool has_link(const Neighbour& pair, Index a) const {
     return cluster_[pair.node_point(a)] != kOutside && cluster_[pair.label_point(a)] != kOutside;

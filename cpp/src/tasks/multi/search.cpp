@@ -28,7 +28,8 @@ bool Search::step(Team& team) {
   constexpr double kLongestOfAll = 1e8;
   const double usual =
       std::max(std::clamp(kShareOfRun * work_, kShortest, kLongest), 20 * links_->size());
-  // A walker ends its round once it has settled, so a run's first iteration has a whole solution.
+  // A walker ends its round once it has settled, so unless the problem is large, a run's first
+  // iteration has a whole solution.
   const double effort = has_settled_ ? std::min(usual, kLongestOfAll) : kLongestOfAll;
   std::vector<double> work(walkers_.size());
   team.for_each(walkers_.size(), [&](std::size_t k) {

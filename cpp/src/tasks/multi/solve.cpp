@@ -46,8 +46,9 @@ MultiResult solve(const MultiProblem& problem, const MultiOptions& options) {
   };
   Run run(for_run, {n_points, n_points, scorer}, deadline,
           std::numeric_limits<std::int64_t>::max());
+  deadline.renew_patience(kInfinity);  // until the search has its first solution
   Result result = run.execute([&] {
-    MultiBound bound(problem, options.seed, deadline);
+    MultiBound bound(problem, options.seed);
     run.raise_bound(bound.bound());
     // An interrupt is first polled after 20 ms, so even the shortest run has that long for this.
     Deadline lenient(kInfinity, [&deadline] { return deadline.expired(); });

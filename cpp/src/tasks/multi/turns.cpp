@@ -35,7 +35,10 @@ void Turns::take_all() {
 void Turns::search() {
   constexpr double kProgress = 2e-3;  // of the gap
   const double before = search_.work();
+  const bool had_settled = search_.has_settled();
   if (search_.step(team_)) run_->offer(renumber(search_.best()));
+  if (!had_settled && search_.has_settled())
+    run_->deadline().renew_patience(run_->options().patience);
   if (cost_at_progress_ - run_->cost() > kProgress * (run_->cost() - run_->bound())) {
     cost_at_progress_ = run_->cost();
     work_at_progress_ = search_.work();

@@ -270,8 +270,8 @@ CoupledBound::Stage CoupledBound::start_branching() {
 }
 
 CoupledBound::Stage CoupledBound::branch(Team& team) {
-  constexpr double kStepWork = 5000.0;  // whatever the size of the problem
-  work_ += kStepWork + tree_->step(cutoff_, team);
+  constexpr double kBranchWork = 5000.0;  // whatever the size of the problem
+  work_ += kBranchWork + tree_->step(cutoff_, team);
   bound_ = std::max(bound_, tree_->bound());
   if (tree_->is_exhausted()) return Stage::kStalled;
   return work_ - tree_start_ < tree_budget_ ? Stage::kBranching : resume();

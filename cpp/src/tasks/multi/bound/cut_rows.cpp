@@ -99,7 +99,7 @@ double CutRows::apply(double weight, CycleCuts& cuts) const {
   double movement = 0.0;
   for (const Row& row : rows_) {
     const double moved = cuts.list().cuts[row.cut].multiplier + (weight * row.multiplier);
-    cuts.set_multiplier(row.cut, row.multiplier <= row.lowest ? 0.0 : std::max(moved, 0.0));
+    cuts.set_multiplier(row.cut, row.multiplier > row.lowest && moved > 0.0 ? moved : 0.0);
     movement += row.multiplier * row.multiplier / row.step;
   }
   return movement;

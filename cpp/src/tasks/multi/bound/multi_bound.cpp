@@ -235,8 +235,7 @@ std::vector<Matching> MultiBound::Stages::suggestions() const {
   return matchings;
 }
 
-MultiBound::MultiBound(const MultiProblem& problem, std::uint64_t seed, Deadline& /*deadline*/,
-                       double memory)
+MultiBound::MultiBound(const MultiProblem& problem, std::uint64_t seed, double memory)
     : stages_(std::make_unique<Stages>(problem, seed, std::min(memory, memory_limit() / 2))) {}
 
 MultiBound::~MultiBound() = default;

@@ -109,7 +109,7 @@ void MultiTree::rule_out_rivals(std::vector<Choice>& choices) const {
 }
 
 bool MultiTree::closes(double bound, const Cutoff& cutoff) {
-  if (bound < kInfinity && !cutoff.excludes(bound)) return false;
+  if (bound != kInfinity && !cutoff.excludes(bound)) return false;
   closed_bound_ = std::min(closed_bound_, cutoff.round_up(bound));
   return true;
 }
