@@ -101,3 +101,15 @@ def test_the_reason_names_forbidden_pairs():
 def test_bad_options_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         dm.solve(dm.Problem.from_matrices(np.eye(2), np.eye(2)), **options)
+
+
+def test_many_problems_take_forbidden_pairs_and_arrays_of_labels():
+    problem = dm.Problem(1, 3, [(0, 0), (0, 1), (0, 2)], [-3, -2, -1])
+    [result] = dm.solve_many([problem], forbidden={0: np.array([0, 1])})
+    assert result.cost == -1
+
+
+def test_a_forbidden_lack_of_a_label_warns_where_positions_are_also_names():
+    problem = dm.Problem.from_graphs(nx.path_graph([3, 1, 2, 0]), nx.path_graph("abcd"))
+    with pytest.warns(UserWarning, match="read as positions"):
+        dm.solve(problem, forbidden=[(3, None)])

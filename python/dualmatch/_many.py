@@ -53,7 +53,7 @@ def solve_many(
 
 def check_options(options: dict[str, Any]) -> None:
     """Raises what `solve` would raise for these options whatever the problem."""
-    particular = ("start", "fixed", "callback", "progress")
+    particular = ("start", "fixed", "forbidden", "callback", "progress")
     general = {name: value for name, value in options.items() if name not in particular}
     solve(Problem(0, 0, ()), **general)
 

@@ -76,7 +76,8 @@ class Names:
     def bans(self, name: str, given: Any) -> Indices:
         """The same, where a label may be -1 or None for none, and a dict may list several."""
         if isinstance(given, Mapping):
-            lists = {n: v if isinstance(v, (list, set)) else [v] for n, v in given.items()}
+            several = (list, set, range, np.ndarray)  # a tuple or a frozenset may be a name
+            lists = {n: v if isinstance(v, several) else [v] for n, v in given.items()}
             named = [(node, label) for node, labels in lists.items() for label in labels]
             return self._look_up(name, named, may_lack_label=True)
         given = list(given) if isinstance(given, Set) else given
@@ -87,7 +88,8 @@ class Names:
         pairs = as_assignments(name, given, "k")
         if self._has_names:
             labelled = pairs[pairs[:, 1] != -1]
-            self._check_pairs(name, labelled, labelled.tolist())
+            if not self._check_pairs(name, labelled, labelled.tolist()):
+                self.check_nodes(name, pairs[pairs[:, 1] == -1, 0])
         return pairs
 
     def check_nodes(self, name: str, nodes: Indices) -> None:

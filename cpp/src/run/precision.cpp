@@ -51,7 +51,8 @@ double Precision::gap(double bound, const Sum& paid) const {
 
 bool Precision::is_settled(double bound, const Sum& paid) const {
   const double relative = gap(bound, paid);
-  return relative == 0.0 || (relative <= gap_ && paid.value() - bound <= widest_);
+  if (relative == 0.0 || paid.value() == kInfinity) return relative == 0.0;
+  return relative <= gap_ && paid.value() - bound <= widest_;
 }
 
 bool Precision::is_blurred(double bound, const Sum& paid) const {

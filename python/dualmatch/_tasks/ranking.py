@@ -107,8 +107,8 @@ def margins(
         limit: Work on a node stops once its margin is known to be at least this.
         time_limit: In seconds, for the whole call; None for no limit.
         progress: Whether to show a live line on stderr.
-        options: Those of `solve`. `method`, `start`, `cutoff`, `patience` and `max_iterations`
-            concern only the search for the best matching.
+        options: Those of `solve`. `method`, `start`, `patience` and `max_iterations` concern only
+            the search for the best matching; `cutoff` ends the call if that is above it.
     """
     limit = math.inf if limit is None else as_number("limit", limit)
     with _running("margins", problem, time_limit, progress, options) as (given, counter):
@@ -131,16 +131,17 @@ def k_best(
     """Finds the k best matchings, cheapest first. Ties and symmetric matchings count each.
 
     The i-th result's bound holds for the i-th best cost, and its status is "optimal" where that
-    place is proven. The list is shorter where there are no more matchings; if time runs out before
-    k are found, there is a warning.
+    place is proven up to `gap`. The list is shorter where there are no more matchings; if a limit
+    ends the call before k are found, there is a warning.
 
     The other arguments are those of `margins`.
     """
     k = as_integer("k", k, 1, 2**31 - 1)
     with _running("k_best", problem, time_limit, progress, options) as (given, counter):
         found, status = _core.k_best(problem._core, given, k, counter("matchings", k))
-    if len(found) < k and status == "time_limit":
-        warn(f"time ran out with {len(found)} of {k} matchings found; there may be more")
+    if len(found) < k and status not in ("optimal", "infeasible", "stopped"):
+        why = "time ran out" if status == "time_limit" else f"the search ended as {status!r}"
+        warn(f"{why} with {len(found)} of {k} matchings found; there may be more")
     return [to_result(problem, fields, given) for fields in found]
 
 

@@ -58,24 +58,34 @@ Matching LocalSearch::explore(const Matching& start, double effort, Random& rand
 
 void LocalSearch::deviate(const Matching& start, const std::function<void(const Matching&)>& find) {
   constexpr std::size_t kTries = 3;
+  constexpr Index kManyNodes = 1000;  // a whole matching then costs far more than a descent
   reset(start);
   for (; !awake_.empty(); awake_.pop_front()) is_awake_[awake_.front()] = 0;
+  std::vector<std::pair<double, Index>> order;
   for (Index node = 0; node < problem_->n_nodes(); ++node) {
-    std::vector<std::pair<Index, double>> banned;  // with their fields
-    Index state = state_[node];
-    for (bool is_new = true; is_new && banned.size() < kTries;) {
-      banned.emplace_back(state, field_[state]);
-      field_[state] += 4 * survey_.penalty();
-      wake(node);
-      drain();
-      state = state_[node];
-      is_new = std::none_of(banned.begin(), banned.end(),
-                            [state](const auto& entry) { return entry.first == state; });
-      if (is_new) find(matching());
-      undo_to(0);
-    }
-    for (const auto& [own, field] : banned) field_[own] = field;
+    order.emplace_back(kInfinity, node);
+    if (problem_->n_nodes() > kManyNodes) dislodge(node, 1, [&] { order.back().first = cost_; });
   }
+  std::sort(order.begin(), order.end());
+  for (const auto& [cost, node] : order) dislodge(node, kTries, [&] { find(matching()); });
+}
+
+// Calls `visit` at the end of each descent that has given the node a further state, and goes back.
+void LocalSearch::dislodge(Index node, std::size_t tries, const std::function<void()>& visit) {
+  std::vector<std::pair<Index, double>> banned;  // with their fields
+  Index state = state_[node];
+  for (bool is_new = true; is_new && banned.size() < tries;) {
+    banned.emplace_back(state, field_[state]);
+    field_[state] += 4 * survey_.penalty();
+    wake(node);
+    drain();
+    state = state_[node];
+    is_new = std::none_of(banned.begin(), banned.end(),
+                          [state](const auto& entry) { return entry.first == state; });
+    if (is_new) visit();
+    undo_to(0);
+  }
+  for (const auto& [own, field] : banned) field_[own] = field;
 }
 
 void LocalSearch::reset(const Matching& start) {

@@ -33,7 +33,7 @@ class LocalSearch {
   Matching explore(const Matching& start, double effort, Random& random);
 
   // For each node, forces its cheapest other states in turn, descends while it may not go back, and
-  // gives the matching to `find`.
+  // gives the matching to `find`. Among many nodes, those that lose least come first.
   void deviate(const Matching& start, const std::function<void(const Matching&)>& find);
 
   const TripleIndex& triples() const { return triples_; }
@@ -53,6 +53,7 @@ class LocalSearch {
     bool taken;  // or released
   };
 
+  void dislodge(Index node, std::size_t tries, const std::function<void()>& visit);
   void reset(const Matching& start);
   void spread(Index a, double sign);
   void release(Index node);

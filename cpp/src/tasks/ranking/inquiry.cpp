@@ -43,8 +43,11 @@ void Inquiry::begin(const AnyProblem& problem) {
   // it is, for solve to name.
   if (inner_.gap > 0.0) inner_.gap /= 2;
   if (inner_.time_limit > 0.0) inner_.time_limit *= kShareOfFirstSolve;
+  if (options_->callback) {
+    inner_.callback = [this](const Progress& now) { return is_stopped_ = options_->callback(now); };
+  }
   best_ = solve(problem, inner_);
-  is_stopped_ = best_.status == Status::kStopped;
+  is_stopped_ = is_stopped_ || best_.status == Status::kStopped;
   set_up_ = [this, &problem] {
     const CostSurvey survey = survey_costs(problem, deadline_);
     precision_ = Precision(inner_.gap, survey, problem.n_nodes());
@@ -59,7 +62,8 @@ void Inquiry::offer(const Matching& matching, double cost) {
 }
 
 Status Inquiry::execute(const std::function<void()>& work) {
-  if (!best_.assignment || is_stopped_) return best_.status;
+  if (!best_.assignment || best_.status == Status::kCutoff) return best_.status;
+  if (is_stopped_) return Status::kStopped;
   try {
     deadline_.check();
     set_up_();

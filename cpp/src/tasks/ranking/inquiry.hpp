@@ -23,8 +23,8 @@ class Inquiry {
   // All matchings that keep the caller's rules.
   Subset everything() const { return {options_->fixed, options_->forbidden, nullptr}; }
 
-  // Calls the work, unless there is no matching to begin with or the caller has stopped the run.
-  // Returns kOptimal if that gets to its end, and else why not.
+  // Calls the work, unless there is no matching within the cutoff or the caller has stopped the
+  // run. Returns kOptimal if that gets to its end, and else why not.
   Status execute(const std::function<void()>& work);
 
   // The rest is for that work, and may throw Expired.

@@ -1,4 +1,6 @@
 // Subsets of the matchings of two matrices: one solve for each.
+#include <algorithm>
+#include <utility>
 
 #include "dualmatch/solve.hpp"
 #include "model/bans.hpp"
@@ -27,9 +29,17 @@ class MatrixSubsets final : public Subsets {
       return is_kept[node] == 0 && !bans.has(node, label);
     };
     Swaps swaps(*problem_, centre, team.deadline());
+    // Scoring a matching takes longer than pricing a move, so the cheapest of a batch go first.
+    constexpr std::size_t kPricesInBatch = 100'000'000;
+    std::vector<Swaps::Move> moves;
     for (Index node = 0; node < problem_->n_nodes(); ++node) {
-      if (is_kept[node] != 0) continue;
-      if (const auto moved = swaps.best_move(node, allows)) find(*moved);
+      if (const auto move = is_kept[node] == 0 ? swaps.best_move(node, allows) : std::nullopt)
+        moves.push_back(*move);
+      if (node + 1 < problem_->n_nodes() && moves.size() * problem_->n_labels() < kPricesInBatch)
+        continue;
+      std::stable_sort(moves.begin(), moves.end(),
+                       [](const auto& x, const auto& y) { return x.price < y.price; });
+      for (const Swaps::Move& move : std::exchange(moves, {})) find(swaps.after(move));
     }
   }
 

@@ -26,14 +26,14 @@ Swaps::Swaps(const MatrixProblem& problem, const Matching& centre, Deadline& dea
   }
 }
 
-std::optional<Matching> Swaps::best_move(Index node,
-                                         const std::function<bool(Index, Index)>& allows) {
+std::optional<Swaps::Move> Swaps::best_move(Index node,
+                                            const std::function<bool(Index, Index)>& allows) {
   const Index old = (*centre_)[node];
   const std::vector<double> of_node = gather(a_, b_, node, *centre_);
   const std::vector<double> of_label = gather(b_, a_, old, holder_);
-  double least = old != kNoLabel && allows(node, kNoLabel) ? alone(node, kNoLabel) : kInfinity;
-  std::pair<Index, Index> best(kNoLabel,
-                               kNoLabel);  // the labels of the node and of the evicted one
+  const double unmatched =
+      old != kNoLabel && allows(node, kNoLabel) ? alone(node, kNoLabel) : kInfinity;
+  Move best{unmatched, node, kNoLabel, kNoLabel};
   for (Index label = 0; label < problem_->n_labels(); ++label) {
     const Index other = holder_[label];
     for (const Index refuge : {kNoLabel, old}) {
@@ -41,18 +41,22 @@ std::optional<Matching> Swaps::best_move(Index node,
       if (other >= 0) cost += alone(other, refuge) - own_[other] + between(node, old, other, label);
       if (other >= 0 && refuge != kNoLabel)
         cost += of_label[other] + between(node, label, other, refuge);
-      if (cost < least && label != old && allows(node, label) &&
+      if (cost < best.price && label != old && allows(node, label) &&
           (other < 0 || allows(other, refuge))) {
-        least = cost;
-        best = {label, refuge};
+        best = {cost, node, label, refuge};
       }
     }
     pacer_.advance(64);
   }
-  if (least == kInfinity) return {};
+  if (best.price == kInfinity) return {};
+  best.price -= own_[node];
+  return best;
+}
+
+Matching Swaps::after(const Move& move) const {
   Matching moved = *centre_;
-  moved[node] = best.first;
-  if (best.first != kNoLabel && holder_[best.first] >= 0) moved[holder_[best.first]] = best.second;
+  moved[move.node] = move.label;
+  if (move.label != kNoLabel && holder_[move.label] >= 0) moved[holder_[move.label]] = move.refuge;
   return moved;
 }
 

@@ -13,12 +13,21 @@ namespace dualmatch::ranking {
 
 class Swaps {
  public:
+  struct Move {
+    double price;
+    Index node;
+    Index label;
+    Index refuge;  // the new label of the node that held that one
+  };
+
   // The problem, the matching and the deadline must outlive this.
   Swaps(const MatrixProblem& problem, const Matching& centre, Deadline& deadline);
 
   // The cheapest move of this node whose new pairs are allowed, if there is one.
-  std::optional<Matching> best_move(Index node,
-                                    const std::function<bool(Index node, Index label)>& allows);
+  std::optional<Move> best_move(Index node,
+                                const std::function<bool(Index node, Index label)>& allows);
+
+  Matching after(const Move& move) const;
 
  private:
   double entry_of_b(Index row, Index column) const;

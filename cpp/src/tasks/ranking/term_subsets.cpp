@@ -51,6 +51,7 @@ class TermSubsets final : public Subsets {
     if (!rest) return;
     LocalSearch search(rest->problem(), settings_.survey, team.deadline());
     search.deviate(rest->project(centre), [&](const Matching& other) {
+      team.deadline().check();
       const Matching whole = rest->lift(other);
       if (subset.contains(whole)) find(whole);  // local search may break a rule
     });
