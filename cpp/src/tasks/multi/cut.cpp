@@ -246,7 +246,7 @@ ProblemData Cut::linear_part() const {
   return data;
 }
 
-Subproblem Cut::write_out() {
+ProblemData Cut::all_terms() {
   ProblemData data = linear_part();
   for (Index a = 0; links_->has_terms() && a < n_assignments(); ++a) {
     n_terms_ = 0;
@@ -257,6 +257,23 @@ Subproblem Cut::write_out() {
   rows_.assign(assignments_.size(), {1, 0});
   const std::size_t size = unary_.size() + data.pairs.size() + (4 * data.triples.size());
   work_ += kWorkOfProblem + (kWorkOfEntry * static_cast<double>(size));
+  return data;
+}
+
+Subproblem Cut::write_out() { return Subproblem(all_terms()); }
+
+Subproblem Cut::write_out_others() {
+  ProblemData data = all_terms();
+  const auto is_taken = [this](Index a) { return taken_[node(a)] == a; };
+  for (const Index a : taken_) {
+    if (a != kNoAssignment) data.unary[a] = 1.0;
+  }
+  for (PairTerm& term : data.pairs) {
+    if (is_taken(term.a) || is_taken(term.b)) term.cost = 0.0;
+  }
+  for (TripleTerm& term : data.triples) {
+    if (is_taken(term.a) || is_taken(term.b) || is_taken(term.c)) term.cost = 0.0;
+  }
   return Subproblem(std::move(data));
 }
 

@@ -60,6 +60,9 @@ class Cut {
   // With all pair and triple terms.
   Subproblem write_out();
 
+  // The same, but the assignments that are taken now earn nothing.
+  Subproblem write_out_others();
+
   // With costs that say how far an assignment agrees with a matching of each pair, and no terms.
   Subproblem write_out(const std::vector<Matching>& guide);
 
@@ -105,6 +108,7 @@ class Cut {
   void add_up_terms(Index a, Index above);
   void add_triples(Index a, ProblemData& data);
   ProblemData linear_part() const;
+  ProblemData all_terms();
 
   // Calls visit(pair, assignment of its problem) for each link of an assignment.
   template <class Visit>

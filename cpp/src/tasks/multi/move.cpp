@@ -42,6 +42,11 @@ void Move::rematch_group(std::vector<Index> group, Effort effort) {
   effort_ = effort;
 }
 
+void Move::displace(std::vector<Index> group) {
+  group_ = std::move(group);
+  effort_.reset();
+}
+
 void Move::rematch_all() {
   std::vector<Index> objects = region_.objects();
   random_->shuffle(objects);
@@ -58,7 +63,8 @@ double Move::step() {
     if (guide_) wake(object);
   } else if (!group_.empty()) {
     const std::vector<Index> group = std::exchange(group_, {});
-    if (improve(group, effort_, nullptr)) {
+    if (!effort_) move_away(group);
+    if (!effort_ || improve(group, *effort_, nullptr)) {
       for (const Index object : group) wake_around(object);
     }
   } else if (!awake_.empty()) {
@@ -106,6 +112,16 @@ bool Move::improve(const std::vector<Index>& group, Effort effort,
   work_ += better.work;
   if (better.has_gained) cut_.apply(better.matching);
   return better.has_gained;
+}
+
+void Move::move_away(const std::vector<Index>& group) {
+  cut_.build(region_, group);
+  if (cut_.n_assignments() == 0) return;
+  const Rematched other = rematch(cut_.write_out_others(), Matching(cut_.n_nodes(), kNoLabel),
+                                  Effort::kSolve, *random_, *deadline_);
+  work_ += other.work;
+  cut_.apply(other.matching);
+  for (const Index object : group) wake(object);
 }
 
 void Move::wake(Index object) {

@@ -4,6 +4,7 @@
 
 #include <deque>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "tasks/multi/descent.hpp"
@@ -19,7 +20,7 @@ class Move {
   // All three must outlive this.
   Move(const Links& links, Random& random, Deadline& deadline);
 
-  // A move is planned by setting the region, and then by any of the next three.
+  // A move is planned by setting the region, and then by any of the next four.
   Region& region() { return region_; }
   const Region& region() const { return region_; }
 
@@ -29,6 +30,10 @@ class Move {
 
   // Matches a group of objects anew, as one.
   void rematch_group(std::vector<Index> group, Effort effort);
+
+  // Gives the group its best matching that shares nothing with the present one, even if that costs
+  // more: the other objects may make up for it.
+  void displace(std::vector<Index> group);
 
   void rematch_all();
 
@@ -41,6 +46,7 @@ class Move {
  private:
   Index next_absent();
   bool improve(const std::vector<Index>& group, Effort effort, const std::vector<Matching>* guide);
+  void move_away(const std::vector<Index>& group);
   double work() const { return work_ + cut_.work() + descent_.work(); }
   void wake(Index object);
   void wake_around(Index object);
@@ -61,7 +67,7 @@ class Move {
   Index first_absent_ = 0;        // no rank below this is
   Index n_absent_ = 0;
   std::vector<Index> group_;
-  Effort effort_ = Effort::kDescend;
+  std::optional<Effort> effort_;  // for the group; none to displace it
   std::deque<Index> awake_;
   std::vector<char> is_awake_;
 };

@@ -12,6 +12,9 @@ namespace {
 constexpr double kPatience = 400.0;  // without a gain, before a leap
 constexpr double kMemory = 200.0;    // of the arms' gains
 
+// A larger object has hardly a good matching that shares nothing with its best.
+constexpr Index kMostDisplaced = 100;  // points
+
 }  // namespace
 
 Walker::Walker(const Links& links, Partition start, Index n_started, std::uint64_t seed,
@@ -83,13 +86,22 @@ void Walker::begin_move() {
     work_ += fuse(*links_, *leader_, solution_, *deadline_).work;
     solution_ = *std::exchange(leader_, std::nullopt);
     work_at_gain_ = work_;
+    const bool are_small = links_->n_points() / links_->n_objects() <= kMostDisplaced;
+    n_to_displace_ = links_->has_terms() && are_small ? links_->n_objects() : 0;
   }
   work_at_move_ = work_;
   if (work_ - work_at_gain_ >
       std::max(kPatience * links_->size(), (work_at_gain_ - work_at_leap_) / 2)) {
     arm_ = nullptr;
-    work_at_leap_ = work_;
-    work_ += planner_.plan(move_, Kind::kRebuild, solution_, links_->n_points());
+    is_leaping_ = n_to_displace_ == 0;
+    if (is_leaping_) {
+      work_at_leap_ = work_;
+      work_ += planner_.plan(move_, Kind::kRebuild, solution_, links_->n_points());
+    } else {
+      move_.region().cover(solution_);
+      move_.displace({--n_to_displace_});
+      work_ += links_->n_points();
+    }
     return;
   }
   arm_ = &next_arm();
@@ -110,7 +122,7 @@ Walker::Arm& Walker::next_arm() {
 void Walker::end_move() {
   move_.region().split_unlinked();
   move_.region().write(candidate_);
-  if (arm_ == nullptr) {
+  if (std::exchange(is_leaping_, false)) {
     solution_.swap(candidate_);
     has_news_ = true;
     work_at_gain_ = work_;
@@ -118,7 +130,7 @@ void Walker::end_move() {
   }
   const Fused fused = fuse(*links_, solution_, candidate_, *deadline_);
   work_ += fused.work;
-  reward(*arm_, fused.gain, work_ - work_at_move_);
+  if (arm_ != nullptr) reward(*arm_, fused.gain, work_ - work_at_move_);
   if (fused.gain == 0.0) return;
   has_news_ = true;
   work_at_gain_ = work_;

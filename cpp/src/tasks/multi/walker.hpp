@@ -1,6 +1,7 @@
 // One thread's search: it builds a solution, and then tries move after move on it. What a move
 // leaves is fused with the solution, so it keeps the parts that gain. Each kind of move gets work
-// as it has lately gained. When none gains any more, the walker leaps to another solution.
+// as it has lately gained. When none gains any more, the walker leaps to another solution; before
+// it leaves the best one, it displaces each object once.
 #pragma once
 
 #include <cstdint>
@@ -69,7 +70,9 @@ class Walker {
   Planner planner_;
   Move move_;
   std::vector<Arm> arms_;
-  Arm* arm_ = nullptr;  // of the present move; null if its outcome replaces the solution
+  Arm* arm_ = nullptr;       // of the present move, if it has one
+  bool is_leaping_ = true;   // its outcome then replaces the solution
+  Index n_to_displace_ = 0;  // before the next leap
   bool has_news_ = false;
   bool has_settled_ = false;
   double work_ = 0.0;
