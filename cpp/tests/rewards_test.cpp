@@ -11,6 +11,7 @@
 #include "search/coarse_costs.hpp"
 #include "search/exact_search.hpp"
 #include "search/primal/chains.hpp"
+#include "search/rewards.hpp"
 #include "search/tree/mirrors.hpp"
 #include "search/tree/ring_bound.hpp"
 #include "search/tree/star_search.hpp"
@@ -80,7 +81,7 @@ TEST_CASE("the search by stars bounds what it has not found") {
     const ProblemData data = small_problem(random, trial % 2 == 0 ? 1.0 : std::sqrt(2.0));
     const Problem problem(data);
     const double optimum = brute_force(data);
-    REQUIRE(suits_stars(problem));
+    REQUIRE(has_sparse_rewards(problem, problem.n_pairs()));
     Incumbent incumbent(problem);
     if (trial % 3 == 0) incumbent.lower_ceiling(optimum + random.below(5) - 2);
     const double bound =

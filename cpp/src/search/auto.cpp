@@ -38,7 +38,7 @@ double run_search(const Problem& problem, const CostSurvey& survey, Run& run,
 
 // Where it suits the problem, it is the first iteration.
 void try_stars(const Problem& problem, const CostSurvey& survey, Run& run) {
-  if (!suits_stars(problem)) return;
+  if (!suits_stars(problem, survey)) return;
   Incumbent incumbent(problem);
   if (const std::optional<Matching> best = run.best_matching()) incumbent.offer(*best);
   incumbent.lower_ceiling(run.options().cutoff);

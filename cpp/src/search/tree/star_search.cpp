@@ -310,7 +310,15 @@ class StarSearch {
 
 }  // namespace
 
-bool suits_stars(const Problem& problem) {
+// Costs on a coarse step have many ties, which slow the relaxation down. Without them it is the
+// quicker of the two on all but the sparsest problems.
+bool suits_stars(const Problem& problem, const CostSurvey& survey) {
+  constexpr double kMostSteps = 100.0;  // in a typical cost
+  constexpr std::size_t kFewestTermsForAssignment = 4;
+  if (kMostSteps * survey.step.size < survey.typical &&
+      problem.n_pairs() > kFewestTermsForAssignment * problem.n_assignments()) {
+    return false;
+  }
   return 1.0 * problem.n_nodes() * std::max(problem.n_nodes(), problem.n_labels()) <= kMostCells &&
          has_sparse_rewards(problem, kFewTerms);
 }

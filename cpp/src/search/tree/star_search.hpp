@@ -13,7 +13,7 @@
 
 namespace dualmatch {
 
-bool suits_stars(const Problem& problem);
+bool suits_stars(const Problem& problem, const CostSurvey& survey);
 
 // Returns a bound on the matchings that are better than the incumbent. It gives up at the deadline,
 // and where the end seems further off than by the relaxation. An improvement of `slack` or less is
