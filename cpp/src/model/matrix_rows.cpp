@@ -2,8 +2,6 @@
 
 #include <numeric>
 
-#include <numeric>
-
 namespace dualmatch {
 
 SparseRows<double> submatrix(const SquareMatrix& matrix, const std::vector<Index>& rows,

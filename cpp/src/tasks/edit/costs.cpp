@@ -12,7 +12,7 @@ namespace dualmatch::edit {
 namespace {
 
 constexpr double kLargestSum = 0x1p48;  // in whole units, with room for the solvers' fractions
-constexpr double kLargestPower = 1e9;
+constexpr int kMostPlaces = 9;
 // A path that costs the caller's limit is within it, in whatever order either was added up.
 constexpr double kTolerance = 1e-13;
 
@@ -85,7 +85,8 @@ void Costs::choose_unit(double most_items) {
   });
   smallest_ = smallest / unit;
   numerator_ = unit;
-  for (double power = 1.0; are_whole_ && power <= kLargestPower; power *= 10) {
+  double power = 1.0;
+  for (int places = 0; are_whole_ && places <= kMostPlaces; ++places, power *= 10) {
     if (std::round(unit * power) / power != unit) continue;
     numerator_ = std::round(unit * power);
     denominator_ = power;

@@ -70,7 +70,6 @@ class BestSearch {
 
  private:
   void find_all() {
-    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): Inquiry::execute has checked it
     const Matching first = *inquiry_->best().assignment;
     const auto all = std::make_shared<Partition>(Partition{inquiry_->everything(), first, {}});
     open_.emplace(inquiry_->best().bound, Part{all, 0});

@@ -217,7 +217,6 @@ class MarginSearch {
     return margins;
   }
 
-  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): Inquiry::execute has checked it
   const Matching& centre() const { return *inquiry_->best().assignment; }
 
   Inquiry* inquiry_;
