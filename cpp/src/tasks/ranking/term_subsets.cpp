@@ -129,9 +129,9 @@ class TermSubsets final : public Subsets {
     return is_empty ? std::vector<Choice>() : choices;
   }
 
-  std::optional<Restriction> rest_of(std::vector<Choice> choices, Team& team) const {
+  std::optional<Restriction> rest_of(const std::vector<Choice>& choices, Team& team) const {
     if (choices.empty()) return {};
-    return Restriction::make(*problem_, std::move(choices), team.deadline());
+    return Restriction::make(*problem_, choices, team.deadline());
   }
 
   // Solves the relaxation of what the lesson leaves, and prunes. Says whether that is worth another
