@@ -28,3 +28,4 @@ dependencies:
   - hypothesis
   - pandas
   - pygmtools
+  - rdkit

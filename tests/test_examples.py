@@ -43,8 +43,6 @@ def scratch_folder(tmp_path, monkeypatch):
     ),
 )
 def test_an_example_gets_its_answer(name, capsys):
-    if name == "molecules.py":
-        pytest.importorskip("rdkit")
     runpy.run_path(f"examples/{name}", run_name="__main__")
     assert re.search(EXPECTED[name], capsys.readouterr().out)
 

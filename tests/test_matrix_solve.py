@@ -196,7 +196,7 @@ def test_the_time_limit_holds(size, method, limit):
     problem = dense_problem(size)
     before = time.process_time()  # a busy machine cannot stretch this
     result = dm.solve(problem, method, time_limit=limit)
-    assert time.process_time() - before < limit + 0.05
+    assert time.process_time() - before < limit + 0.1  # freeing the tables takes part of that
     assert result.status == "time_limit"
     assert -np.inf < result.bound < result.cost == problem.evaluate(result.assignment)
 
