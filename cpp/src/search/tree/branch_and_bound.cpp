@@ -42,7 +42,7 @@ Branch BranchAndBound::remove_best() {
 
 double BranchAndBound::step(double slack, Incumbent& incumbent, Team& team) {
   while (workers_.size() < static_cast<std::size_t>(team.size())) {
-    workers_.emplace_back(*problem_, settings_, root_weight_, *deadline_);
+    workers_.emplace_back(*problem_, settings_, root_weight_);
   }
   // A thread may run out of branches: the others must then come back soon to share theirs.
   const bool is_short = workers_.size() > 1 && open_.size() < 2 * workers_.size();
@@ -51,7 +51,19 @@ double BranchAndBound::step(double slack, Incumbent& incumbent, Team& team) {
 
   std::vector<Shift> shifts = deal(incumbent);
   const double before = total_work();
-  team.for_each(shifts.size(), [&](std::size_t k) { workers_[k].work(shifts[k], slack, effort); });
+  std::vector<std::size_t> busy;
+  for (std::size_t k = 0; k < shifts.size(); ++k) {
+    if (!workers_[k].is_idle() || !shifts[k].branches.empty()) busy.push_back(k);
+  }
+  // A lone branch has all the threads for its relaxation.
+  if (busy.size() == 1) {
+    workers_[busy[0]].work(shifts[busy[0]], slack, effort, team);
+  } else {
+    team.for_each(busy.size(), [&](std::size_t k) {
+      Team alone(1, *deadline_);
+      workers_[busy[k]].work(shifts[busy[k]], slack, effort, alone);
+    });
+  }
   collect(std::move(shifts), incumbent);
   return total_work() - before;
 }

@@ -27,15 +27,16 @@ BranchWorker::Active::Active(Restriction made, const Problem& whole,
               pair_coupled::project(start, whole, restriction, team.deadline()), survey, team) {}
 
 BranchWorker::BranchWorker(const Problem& problem, const SearchSettings& settings,
-                           double root_weight, Deadline& deadline)
-    : problem_(&problem), settings_(settings), root_weight_(root_weight), alone_(1, deadline) {
+                           double root_weight)
+    : problem_(&problem), settings_(settings), root_weight_(root_weight) {
   if (has_sparse_rewards(problem)) pseudocosts_.emplace(problem);
 }
 
-void BranchWorker::work(Shift& shift, double slack, double effort) {
+void BranchWorker::work(Shift& shift, double slack, double effort, Team& team) {
+  team_ = &team;
   const double end = work_ + effort;
   while (work_ < end && (active_ || !shift.branches.empty())) {
-    alone_.deadline().check();
+    team_->deadline().check();
     if (active_) {
       advance(shift, slack);
       continue;
@@ -66,14 +67,14 @@ void BranchWorker::begin(Branch branch, Shift& shift) {
   branch_ = std::move(branch);
   work_ += 2000.0 + (10.0 * static_cast<double>(branch_.choices.size()));
   std::optional<Restriction> restriction =
-      Restriction::make(*problem_, branch_.choices, alone_.deadline());
+      Restriction::make(*problem_, branch_.choices, team_->deadline());
   if (!restriction) return;
   if (restriction->problem().n_assignments() == 0) {
     shift.incumbent.offer(restriction->taken());
     return;
   }
   active_ = std::make_unique<Active>(std::move(*restriction), *problem_, *branch_.start,
-                                     settings_.survey, alone_);
+                                     settings_.survey, *team_);
   branch_.start.reset();
   work_ += active_->bounder.relaxation().work();
 }
@@ -83,7 +84,7 @@ void BranchWorker::advance(Shift& shift, double slack) {
   Cutoff cutoff = Cutoff::of(shift.incumbent, slack, settings_.survey.step);
   if (!cutoff.excludes(bounder.bound()) && !bounder.relaxation().program().is_linear()) {
     work_ -= bounder.relaxation().work();
-    bounder.advance(alone_);
+    bounder.advance(*team_);
     work_ += bounder.relaxation().work();
   }
   branch_.bound = std::max(branch_.bound, bounder.bound());
@@ -99,7 +100,7 @@ void BranchWorker::advance(Shift& shift, double slack) {
     return;
   }
   if (!has_stalled && !bounder.is_worth_pruning(cutoff)) return;
-  const Pruning pruning = bounder.prune(cutoff, nullptr, alone_);
+  const Pruning pruning = bounder.prune(cutoff, nullptr, *team_);
   if (pruning.open_share > kRebuildShare && !has_stalled) return;
   shift.closed_bound = std::min(shift.closed_bound, pruning.bound);
   if (pruning.open_share <= kRebuildShare) {
@@ -114,7 +115,7 @@ void BranchWorker::round(Shift& shift) {
   const pair_coupled::LpSolver& relaxation = active_->bounder.relaxation();
   Incumbent best(restriction.problem());
   best.offer(relaxation.certificate().linear().matching());
-  PrimalSearch primal(restriction.problem(), settings_.survey, alone_.deadline());
+  PrimalSearch primal(restriction.problem(), settings_.survey, team_->deadline());
   if (!relaxation.program().is_linear()) primal.round(relaxation.point(), best);
   work_ += primal.work();
   if (best.cost() < shift.incumbent.cost())
@@ -135,11 +136,11 @@ Branch BranchWorker::narrowed(const Pruning& pruning) {
     if (pruning.choices[state] == Choice::kOpen) continue;
     branch.choices[restriction.whole_state(*problem_, state)] = pruning.choices[state];
   }
-  pair_coupled::WarmStart start = active_->bounder.relaxation().save(alone_, &pruning.choices);
+  pair_coupled::WarmStart start = active_->bounder.relaxation().save(*team_, &pruning.choices);
   start.pace.iterations = 0;
   start.pace.weight = root_weight_;  // a fork needs long dual steps, however settled the parent was
   branch.start = std::make_shared<pair_coupled::WarmStart>(
-      pair_coupled::lift(start, *problem_, restriction, alone_.deadline()));
+      pair_coupled::lift(start, *problem_, restriction, team_->deadline()));
   return branch;
 }
 

@@ -40,13 +40,12 @@ struct Shift {
 
 class BranchWorker {
  public:
-  // The problem and the deadline must outlive this.
-  BranchWorker(const Problem& problem, const SearchSettings& settings, double root_weight,
-               Deadline& deadline);
+  // The problem must outlive this.
+  BranchWorker(const Problem& problem, const SearchSettings& settings, double root_weight);
 
   // Works on the branches for about `effort`, or until none is left. A branch that it has begun
   // stays with it for the next shift.
-  void work(Shift& shift, double slack, double effort);
+  void work(Shift& shift, double slack, double effort, Team& team);
 
   // On the branch that it has begun; infinite where there is none.
   double bound() const { return active_ ? branch_.bound : kInfinity; }
@@ -75,7 +74,7 @@ class BranchWorker {
   const Problem* problem_;
   SearchSettings settings_;
   double root_weight_;
-  Team alone_;
+  Team* team_ = nullptr;  // during a shift
   Branch branch_{};
   std::unique_ptr<Active> active_;
   std::optional<Pseudocosts> pseudocosts_;  // for sparse rewards
