@@ -10,19 +10,6 @@
 // What SIMDe 0.8.2 lacks.
 namespace {
 
-inline simde__m512 masked_gather(simde__m512 otherwise, simde__mmask16 mask, simde__m512i index,
-                                 const void* base, int scale) {
-  int32_t indices[16];
-  float lanes[16];
-  simde_mm512_storeu_si512(indices, index);
-  simde_mm512_storeu_ps(lanes, otherwise);
-  for (int k = 0; k < 16; ++k) {
-    if (((mask >> k) & 1) == 0) continue;
-    simde_memcpy(&lanes[k], static_cast<const char*>(base) + (int64_t{indices[k]} * scale), 4);
-  }
-  return simde_mm512_loadu_ps(lanes);
-}
-
 inline __m256d half(simde__m512d a, int which) {
   double lanes[8];
   simde_mm512_storeu_pd(lanes, a);
@@ -38,9 +25,7 @@ inline simde__m512d joined(simde__mmask8 mask, __m256d low, __m256d high) {
 
 }  // namespace
 
-#undef _mm512_mask_i32gather_ps
 #undef _mm512_maskz_permute_pd
-#define _mm512_mask_i32gather_ps masked_gather
 #define _mm512_cvtsd_f64(a) _mm256_cvtsd_f64(half(a, 0))
 #define _mm512_maskz_broadcast_i64x2(mask, a) \
   simde_mm512_maskz_mov_epi64(mask, simde_mm512_broadcast_i32x4(a))

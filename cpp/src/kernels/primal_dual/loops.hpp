@@ -1,5 +1,5 @@
 // The loops of kernels.hpp, compiled once for each instruction set (see isa.hpp). All but the
-// gathers and the search for non-zeros is left to the compiler's vectoriser.
+// clamp and the search for non-zeros is left to the compiler's vectoriser.
 #pragma once
 
 #include "kernels/primal_dual/kernels.hpp"
@@ -22,7 +22,11 @@ inline float at_least(float value, float lowest) { return value > lowest ? value
 // To [0, 1]. Left to itself, gcc makes branches of the comparisons, and vectorises no loop near
 // them.
 inline void unit_clamp(float* lanes) {
-#if defined(__AVX2__)
+#if defined(__AVX512F__)
+  // In one piece: a wide load would have to wait for two narrow stores.
+  const __m512 below = _mm512_maskz_min_ps(0xFFFF, _mm512_loadu_ps(lanes), _mm512_set1_ps(1.0F));
+  _mm512_storeu_ps(lanes, _mm512_maskz_max_ps(0xFFFF, below, _mm512_setzero_ps()));
+#elif defined(__AVX2__)
   for (std::size_t lane = 0; lane < kLanes; lane += 8) {
     const __m256 below = _mm256_min_ps(_mm256_loadu_ps(lanes + lane), _mm256_set1_ps(1.0F));
     _mm256_storeu_ps(lanes + lane, _mm256_max_ps(below, _mm256_setzero_ps()));
@@ -39,14 +43,9 @@ inline void unit_clamp(float* lanes) {
 #endif
 }
 
+// The gather instructions are no faster than this, and on many processors far slower.
 inline void add_gathered(const float* values, const std::int32_t* index, float* sum) {
-#if defined(__AVX512F__)
-  const __m512 gathered =
-      _mm512_mask_i32gather_ps(_mm512_setzero_ps(), 0xFFFF, _mm512_loadu_si512(index), values, 4);
-  _mm512_storeu_ps(sum, _mm512_add_ps(_mm512_loadu_ps(sum), gathered));
-#else
   for (std::size_t lane = 0; lane < kLanes; ++lane) sum[lane] += values[index[lane]];
-#endif
 }
 
 // For each byte, the positions of its set bits, a byte each, and their number.
