@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <cstring>
 #include <numeric>
 #include <unordered_map>
 
+#include "support/bits.hpp"
 #include "support/random.hpp"
 
 namespace dualmatch::matrix {
@@ -16,9 +16,7 @@ using Hashes = std::vector<std::uint64_t>;
 constexpr std::size_t kMostLookAlikes = 128;
 
 std::uint64_t hash_of(double value, std::uint64_t context) {
-  std::uint64_t bits = 0;
-  std::memcpy(&bits, &value, sizeof bits);
-  return Random(bits + context).next();
+  return Random(bits_of(value) + context).next();
 }
 
 // Whether exchanging i and j leaves their two rows as they are.

@@ -3,11 +3,11 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
-#include <cstring>
 #include <vector>
 
 #include "model/cost_walk.hpp"
 #include "model/states.hpp"
+#include "support/bits.hpp"
 
 namespace dualmatch {
 namespace {
@@ -22,11 +22,7 @@ constexpr double kNoise = 1e-13;
 constexpr double kLost = 1e-10;
 constexpr int kOctavesOfNoise = 54;
 
-int exponent_of(double size) {
-  std::uint64_t bits = 0;
-  std::memcpy(&bits, &size, sizeof bits);
-  return static_cast<int>(bits >> 52U);
-}
+int exponent_of(double size) { return static_cast<int>(bits_of(size) >> 52U); }
 
 // The costs that have one binary exponent. Arrays have the other costs first, and then the terms.
 struct Octave {

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <numeric>
 #include <utility>
 
 #include "model/states.hpp"
+#include "support/bits.hpp"
 #include "support/random.hpp"
 
 namespace dualmatch {
@@ -22,12 +22,8 @@ std::uint64_t mix(std::uint64_t first, std::uint64_t second) {
   return Random(Random(first).next() + second).next();
 }
 
-std::uint64_t bits_of(double value) {
-  std::uint64_t bits = 0;
-  value += 0.0;  // makes the two zeros one
-  std::memcpy(&bits, &value, sizeof bits);
-  return bits;
-}
+// The sum makes the two zeros one.
+std::uint64_t key_of(double cost) { return bits_of(cost + 0.0); }
 
 // The nodes or the labels, as a graph with an edge where they share a term.
 class MirrorFinder {
@@ -66,13 +62,13 @@ class MirrorFinder {
 
   void describe() {
     const Problem& problem = *problem_;
-    for (Index v = 0; v < size_; ++v) colour_[v] = bits_of(alone(v));
+    for (Index v = 0; v < size_; ++v) colour_[v] = key_of(alone(v));
     for (Index a = 0; a < problem.n_assignments(); ++a) {
-      std::uint64_t hash = bits_of(problem.unary(a));
+      std::uint64_t hash = key_of(problem.unary(a));
       std::vector<Index>& list = neighbours_[own(a)];
       const auto partners = problem.partners(a);
       for (std::size_t k = 0; k < partners.size(); ++k) {
-        hash += mix(bits_of(problem.partner_costs(a)[k]), other(partners[k]));
+        hash += mix(key_of(problem.partner_costs(a)[k]), other(partners[k]));
         const auto place = std::lower_bound(list.begin(), list.end(), own(partners[k]));
         if (place == list.end() || *place != own(partners[k])) list.insert(place, own(partners[k]));
       }
