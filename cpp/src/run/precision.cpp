@@ -50,9 +50,9 @@ double Precision::gap(double bound, const Sum& paid) const {
 }
 
 bool Precision::is_settled(double bound, const Sum& paid) const {
+  if (paid.value() == kInfinity) return bound == kInfinity;  // even where the gap may be infinite
   const double relative = gap(bound, paid);
-  if (relative == 0.0 || paid.value() == kInfinity) return relative == 0.0;
-  return relative <= gap_ && paid.value() - bound <= widest_;
+  return relative == 0.0 || (relative <= gap_ && paid.value() - bound <= widest_);
 }
 
 bool Precision::is_blurred(double bound, const Sum& paid) const {

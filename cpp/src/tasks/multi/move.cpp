@@ -42,10 +42,7 @@ void Move::rematch_group(std::vector<Index> group, Effort effort) {
   effort_ = effort;
 }
 
-void Move::displace(std::vector<Index> group) {
-  group_ = std::move(group);
-  effort_.reset();
-}
+void Move::displace(Index object) { displaced_ = object; }
 
 void Move::rematch_all() {
   std::vector<Index> objects = region_.objects();
@@ -61,10 +58,13 @@ double Move::step() {
     improve({object}, Effort::kExplore, guide_.get());
     wake_around(object);
     if (guide_) wake(object);
+  } else if (displaced_) {
+    const Index object = *std::exchange(displaced_, std::nullopt);
+    move_away(object);
+    wake_around(object);
   } else if (!group_.empty()) {
     const std::vector<Index> group = std::exchange(group_, {});
-    if (!effort_) move_away(group);
-    if (!effort_ || improve(group, *effort_, nullptr)) {
+    if (improve(group, effort_, nullptr)) {
       for (const Index object : group) wake_around(object);
     }
   } else if (!awake_.empty()) {
@@ -114,14 +114,14 @@ bool Move::improve(const std::vector<Index>& group, Effort effort,
   return better.has_gained;
 }
 
-void Move::move_away(const std::vector<Index>& group) {
-  cut_.build(region_, group);
+void Move::move_away(Index object) {
+  cut_.build(region_, {object});
   if (cut_.n_assignments() == 0) return;
   const Rematched other = rematch(cut_.write_out_others(), Matching(cut_.n_nodes(), kNoLabel),
                                   Effort::kSolve, *random_, *deadline_);
   work_ += other.work;
   cut_.apply(other.matching);
-  for (const Index object : group) wake(object);
+  wake(object);
 }
 
 void Move::wake(Index object) {

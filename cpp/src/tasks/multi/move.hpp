@@ -31,14 +31,16 @@ class Move {
   // Matches a group of objects anew, as one.
   void rematch_group(std::vector<Index> group, Effort effort);
 
-  // Gives the group its best matching that shares nothing with the present one, even if that costs
-  // more: the other objects may make up for it.
-  void displace(std::vector<Index> group);
+  // Gives the object its best matching that shares nothing with the present one, even if that
+  // costs more: the other objects may make up for it.
+  void displace(Index object);
 
   void rematch_all();
 
   bool is_inserting() const { return n_absent_ > 0; }
-  bool is_done() const { return !is_inserting() && group_.empty() && awake_.empty(); }
+  bool is_done() const {
+    return !is_inserting() && group_.empty() && !displaced_ && awake_.empty();
+  }
 
   // Solves one pair problem, and returns the work done.
   double step();
@@ -46,7 +48,7 @@ class Move {
  private:
   Index next_absent();
   bool improve(const std::vector<Index>& group, Effort effort, const std::vector<Matching>* guide);
-  void move_away(const std::vector<Index>& group);
+  void move_away(Index object);
   double work() const { return work_ + cut_.work() + descent_.work(); }
   void wake(Index object);
   void wake_around(Index object);
@@ -67,7 +69,8 @@ class Move {
   Index first_absent_ = 0;        // no rank below this is
   Index n_absent_ = 0;
   std::vector<Index> group_;
-  std::optional<Effort> effort_;  // for the group; none to displace it
+  Effort effort_ = Effort::kDescend;
+  std::optional<Index> displaced_;
   std::deque<Index> awake_;
   std::vector<char> is_awake_;
 };

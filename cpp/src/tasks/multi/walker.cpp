@@ -99,7 +99,7 @@ void Walker::begin_move() {
       work_ += planner_.plan(move_, Kind::kRebuild, solution_, links_->n_points());
     } else {
       move_.region().cover(solution_);
-      move_.displace({--n_to_displace_});
+      move_.displace(--n_to_displace_);
       work_ += links_->n_points();
     }
     return;

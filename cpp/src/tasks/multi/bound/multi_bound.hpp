@@ -14,8 +14,8 @@ namespace dualmatch {
 
 class MultiBound {
  public:
-  // Costs one pass over the terms, which no deadline ends. The problem must
-  // outlive this. Cuts go through as many pairs as fit in about `memory` bytes.
+  // Costs one pass over the terms, which no deadline ends. The problem must outlive this. Cuts go
+  // through as many pairs as fit in about `memory` bytes.
   MultiBound(const MultiProblem& problem, std::uint64_t seed, double memory = 2.5e9);
   ~MultiBound();
   MultiBound(const MultiBound&) = delete;
